@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from .errors import InputError, listing, suggest
+from .host.files import note_input
 from .text import decoded
 
 MAX_TOML_BYTES = 10_000_000
@@ -36,6 +37,7 @@ D = TypeVar("D", bound=Description)
 def load(kind: type[D], path: Path) -> D:
     """Read a TOML file as a description of the given kind."""
     text = ""
+    note_input(path)
     try:
         if path.stat().st_size > MAX_TOML_BYTES:
             raise InputError(f"{path} is too large for a {kind.__name__.lower()} file. Check the path.")

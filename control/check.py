@@ -35,6 +35,8 @@ def check_rig(rig: Rig, wiring: Wiring) -> Report:
     """The acquisition is clocked, because some faults let single reads through."""
     try:
         with Devices(rig, wiring) as devices:
+            if devices.problems:
+                raise DeviceError(*devices.problems)
             history = History(rig, devices.streams)
             while history.next_sample < SECONDS * history.rate:
                 history.append(devices.read())
@@ -42,7 +44,7 @@ def check_rig(rig: Rig, wiring: Wiring) -> Report:
         return Report(list(error.args), [], None, [])
 
     readings, warnings = history.recent(SECONDS), list(devices.warnings)
-    problems, channels = list(clipped_channels(readings)), []
+    problems, channels = [trip.reason for trip in clipped_channels(readings)], []
     for channel in rig.channels.values():
         values, unit = readings[channel.name], UNITS[channel.measures]
         mean, delay = float(values.mean()), history.delays[channel.name]

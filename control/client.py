@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, Self
 
 from ..config.errors import WindrigError
-from .connection import Connection
+from .connection import POLL_SECONDS, Connection
 from .protocol import (
     Abort,
     Command,
@@ -22,13 +22,11 @@ from .protocol import (
     StepReport,
 )
 
-POLL_SECONDS = 0.02
-
 Watcher = Callable[[Status], None]
 
 
 class Client:
-    """Every call returns or raises within `timeout` seconds, except those that wait for a step."""
+    """Every call returns or raises within `timeout` seconds, except those that wait for a step or a stop."""
 
     def __init__(self, address: str | None = None, timeout: float = 15.0) -> None:
         self._connection = Connection(address, timeout)
@@ -70,8 +68,11 @@ class Client:
         return self._ask(Confirm(prompt=prompt))
 
     def abort(self) -> Status:
-        """End the job, keep its runs, and make the rig safe."""
-        return self._ask(Abort())
+        """End the job, keep its runs, and make the rig safe.
+
+        It returns once the drives have stopped, or have failed to: the status's `motors` is then `unconfirmed`.
+        """
+        return Status.model_validate(self._connection.abort())
 
     def reset(self) -> Status:
         """Clear a fault."""
@@ -91,7 +92,7 @@ class Client:
         try:
             return self._follow(self._ask(command), watch)
         except KeyboardInterrupt:
-            self.abort()
+            self._ask(Abort())
             raise
 
     def _follow(self, status: Status, watch: Watcher | None) -> Job:

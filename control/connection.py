@@ -3,6 +3,7 @@
 import getpass
 import json
 import os
+import socket
 import time
 from contextlib import suppress
 from typing import Any
@@ -10,10 +11,12 @@ from typing import Any
 import zmq
 
 from ..config.errors import InputError, WindrigError
-from .address import service_address
+from .address import service_address, socket_path
 from .keys import as_client, keys_folder
 
 CONNECT_SECONDS = 3.0
+POLL_SECONDS = 0.02
+WITHOUT_THE_SERVICE = "To stop the motors without it, run `windrig safe RIG.toml`, or press the emergency stop."
 
 
 class Connection:
@@ -39,16 +42,19 @@ class Connection:
                 {"id": id, "expires": time.time() + self._timeout, "sender": _me(), "command": command}
             )
         except zmq.Again:
-            raise WindrigError(
-                f"No service is listening at {self.address}. Start one with `windrig serve rig.toml`, "
-                "or give its address with --address or WINDRIG_ADDRESS."
-                + " Check also that it allows your key."
-                * bool(keys_folder(self.address))
-            ) from None
+            raise self._unreachable() from None
         reply = self._reply_to(id)
         if error := reply["error"]:
             raise (InputError if error["kind"] == "input" else WindrigError)(error["message"])
         return reply["status"]
+
+    def abort(self) -> dict[str, Any]:
+        """Abort, and give the status once no motor is stopping any more. The service bounds that wait."""
+        status = self.ask({"do": "abort"})
+        while status.get("motors") == "stopping":
+            time.sleep(POLL_SECONDS)
+            status = self.ask({"do": "status"})
+        return status
 
     def close(self) -> None:
         self._socket.close()
@@ -61,8 +67,27 @@ class Connection:
                     return reply
         raise WindrigError(
             f"The service at {self.address} did not answer within {self._timeout:g} s. "
-            "Read its log, and ask `windrig status` whether it acted."
+            f"Read its log, and ask `windrig status` whether it acted. {WITHOUT_THE_SERVICE}"
         )
+
+    def _unreachable(self) -> WindrigError:
+        keys = " Check also that it allows your key." if keys_folder(self.address) else ""
+        if _is_listening(self.address):
+            return WindrigError(f"The service at {self.address} does not answer. {WITHOUT_THE_SERVICE}{keys}")
+        return WindrigError(
+            f"No service is listening at {self.address}. Start one with `windrig serve rig.toml`, "
+            f"or give its address with --address or WINDRIG_ADDRESS.{keys}"
+        )
+
+
+def _is_listening(address: str) -> bool:
+    """The system accepts a connection even for a process that hangs."""
+    path, (host, _, port) = socket_path(address), address.removeprefix("tcp://").rpartition(":")
+    with suppress(OSError), socket.socket(socket.AF_UNIX if path else socket.AF_INET) as probe:
+        probe.settimeout(1.0)
+        probe.connect(str(path) if path else (host, int(port)))
+        return True
+    return False
 
 
 def _me() -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 import zmq
 
 from ..config.errors import InputError
+from ..config.host.files import write_file
 
 DOMAIN = "windrig"
 
@@ -34,7 +35,7 @@ def make_keys(folder: Path, client: str) -> Path:
         if not (folder / "service.key_secret").exists():
             certs.create_certificates(folder, "service")
         Path(certs.create_certificates(own, "client")[0]).rename(listed)
-        (own / "service.key").write_bytes((folder / "service.key").read_bytes())
+        write_file(own / "service.key", (folder / "service.key").read_bytes())
     finally:
         os.umask(before)
     return own

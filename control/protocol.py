@@ -19,6 +19,7 @@ Action = Literal[
     "set_crank",
     "set_angle",
     "stand_clear",
+    "allow_wind",
     "add_mass",
     "pose",
     "apply",
@@ -26,6 +27,7 @@ Action = Literal[
     "zero",
     "play",
 ]
+MotorState = Literal["stopped", "running", "stopping", "unconfirmed"]
 
 
 class Query(Description):
@@ -161,6 +163,7 @@ class Status(Result):
     heave: float | None = None
     pitch: float | None = None
     magnets_on: bool = False
+    motors: MotorState = "stopped"
     seconds: float = 0.0
     flushed: dict[str, int] = Field(default_factory=dict)
     refused: dict[str, int] = Field(default_factory=dict)

@@ -1,8 +1,10 @@
 """The service's states, and the one table of the changes between them."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from enum import StrEnum
 from typing import TypeVar
+
+from ..config.errors import WindrigError
 
 
 class State(StrEnum):
@@ -13,28 +15,33 @@ class State(StrEnum):
     RECORDING = "recording"
     IDENTIFYING = "identifying"
     PAUSED = "paused"
+    STOPPING = "stopping"
     FAULT = "fault"
 
 
+_ENDINGS = {State.STOPPING, State.IDLE, State.FAULT}
+
 TRANSITIONS = {
-    State.STARTING: {State.IDLE, State.FAULT},
-    State.IDLE: {State.SETTLING, State.FAULT},
-    State.SETTLING: {
-        State.WAITING_FOR_OPERATOR,
-        State.RECORDING,
-        State.IDENTIFYING,
-        State.PAUSED,
-        State.IDLE,
-        State.FAULT,
-    },
-    State.WAITING_FOR_OPERATOR: {State.SETTLING, State.IDLE, State.FAULT},
-    State.RECORDING: {State.SETTLING, State.IDENTIFYING, State.IDLE, State.FAULT},
-    State.IDENTIFYING: {State.SETTLING, State.IDLE, State.FAULT},
-    State.PAUSED: {State.SETTLING, State.IDLE, State.FAULT},
-    State.FAULT: {State.STARTING, State.IDLE},
+    State.STARTING: _ENDINGS,
+    State.IDLE: {State.SETTLING, *_ENDINGS},
+    State.SETTLING: {State.WAITING_FOR_OPERATOR, State.RECORDING, State.IDENTIFYING, State.PAUSED, *_ENDINGS},
+    State.WAITING_FOR_OPERATOR: {State.SETTLING, *_ENDINGS},
+    State.RECORDING: {State.SETTLING, State.IDENTIFYING, *_ENDINGS},
+    State.IDENTIFYING: {State.SETTLING, *_ENDINGS},
+    State.PAUSED: {State.SETTLING, *_ENDINGS},
+    State.STOPPING: _ENDINGS,
+    State.FAULT: {State.STARTING, *_ENDINGS},
 }
 
 T = TypeVar("T")
 
 # A procedure yields the state in which the service is to spend the next block.
 Procedure = Generator[State, None, T]
+
+
+class FaultError(WindrigError):
+    """A procedure has found the rig unsafe, which latches a fault. No reset clears it for as long as it `persists`."""
+
+    def __init__(self, reason: str, persists: Callable[[], bool] | None = None) -> None:
+        super().__init__(reason)
+        self.persists = persists

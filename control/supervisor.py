@@ -12,12 +12,15 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from threading import Event, Thread
+from typing import Any
 
 from ..config.errors import WindrigError
 
 READY_SECONDS = 120.0
-STOP_SECONDS = 40.0  # longer than a motor may take
+STOP_SECONDS = 40.0  # of silence; a child that waits for a motor keeps saying so
 RESTART_PAUSE = 1.0
+# Each would end a process at once, were it not caught. Ctrl-Z would freeze the guards.
+ENDING_SIGNALS = ("INT", "TERM", "HUP", "QUIT", "BREAK", "USR1", "USR2", "ALRM", "VTALRM", "PROF", "XCPU", "IO", "PWR")
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +32,7 @@ class Child:
         self._start(self._command)
 
     def wait_until_ready(self) -> None:
-        self._listener.join(READY_SECONDS)
+        self._has_spoken.wait(READY_SECONDS)
         if self._first_line != "ready":
             reason = self._first_line or f"The {self.role} process did not start. Read its log above."
             raise WindrigError(reason.replace("\\n", "\n"))
@@ -45,17 +48,18 @@ class Child:
         assert self._process.stdin
         with suppress(OSError):
             self._process.stdin.close()
-        try:
-            self._process.wait(STOP_SECONDS)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait(STOP_SECONDS)
+        self._heard_at = time.monotonic()
+        while self._process.poll() is None and time.monotonic() < self._heard_at + STOP_SECONDS:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(1.0)
+        self._process.kill()
+        self._process.wait(STOP_SECONDS)
         self._listener.join(STOP_SECONDS)
         if self._process.returncode and self._first_line in ("ready", ""):
             self._on_death()
 
     def _start(self, command: list[str]) -> None:
-        self._started, self._first_line = time.monotonic(), ""
+        self._started, self._first_line, self._has_spoken = time.monotonic(), "", Event()
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8")
         self._listener = Thread(target=self._listen, args=[self._process], daemon=True)
         self._listener.start()
@@ -66,6 +70,10 @@ class Child:
         with process.stdout, suppress(OSError, ValueError):
             print(self._settings, file=process.stdin, flush=True)
             self._first_line = process.stdout.readline().strip()
+            self._has_spoken.set()
+            for _ in process.stdout:
+                self._heard_at = time.monotonic()
+        self._has_spoken.set()
 
 
 def supervise(children: Sequence[Child], stop: Event) -> None:
@@ -76,9 +84,9 @@ def supervise(children: Sequence[Child], stop: Event) -> None:
 
 @contextmanager
 def stop_signals() -> Iterator[Event]:
-    """Ctrl-C and SIGTERM take the same path."""
+    """Ctrl-C, a closed terminal and every other signal that ends a process take the same path."""
     stop = Event()
-    before = {number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)}
+    before = _catch_signals(lambda *_: stop.set())
     try:
         yield stop
     finally:
@@ -86,10 +94,12 @@ def stop_signals() -> Iterator[Event]:
             signal.signal(number, handler)
 
 
-def join_parent() -> tuple[str, Event]:
-    """In a child: its settings, and the event that tells it to stop."""
+def join_parent(heeds_signals: bool) -> tuple[str, Event]:
+    """In a child: its settings, and the event that tells it to stop. One that heeds no signals waits for its turn."""
+    stop = Event()
+    _catch_signals((lambda *_: stop.set()) if heeds_signals else signal.SIG_IGN)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent sees Ctrl-C too, and stops us in order
-    settings, stop = sys.stdin.buffer.readline().decode(), Event()
+    settings = sys.stdin.buffer.readline().decode()
 
     def wait_for_parent() -> None:
         with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as pipe:
@@ -101,7 +111,16 @@ def join_parent() -> tuple[str, Event]:
 
 
 def tell_parent(line: str = "ready") -> None:
-    """In a child: say that it is ready, or why it cannot be."""
+    """In a child: say that it is ready, or why it cannot be. Any later line asks for more time to stop."""
     with suppress(OSError):
         sys.stdout.buffer.write(line.replace("\n", "\\n").encode() + b"\n")
         sys.stdout.buffer.flush()
+
+
+def _catch_signals(handler: Any) -> dict[int, Any]:
+    """Gives the handlers from before. Under `nohup`, a closed terminal is meant to end nothing."""
+    handlers = {f"SIG{name}": handler for name in ENDING_SIGNALS} | {"SIGTSTP": signal.SIG_IGN}
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_IGN:
+        del handlers["SIGHUP"]
+    numbers = {getattr(signal, name): handlers[name] for name in handlers if hasattr(signal, name)}
+    return {number: signal.signal(number, new) for number, new in numbers.items()}

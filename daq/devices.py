@@ -20,10 +20,13 @@ STREAM = "daq"
 
 
 class Devices:
-    """Opening moves nothing. It tries every device, and raises one error that lists each failure."""
+    """Opening moves nothing. It tries every device, and lists each failure in `problems`.
+
+    The serial devices that did open stay open, so that a motor can be stopped and the magnets seen without the DAQ.
+    """
 
     def __init__(self, rig: Rig, wiring: Wiring) -> None:
-        self._open, self._problems = ExitStack(), []
+        self._open, self.problems = ExitStack(), []
         self._lines = Lines(wiring)
         self.relays: Relays | None = None
         self.drives: dict[str, Drive] = {}
@@ -39,9 +42,8 @@ class Devices:
                 self.drives[name].require_trip()
         with self._noting_failure():
             self._start_acquisition(rig, wiring)
-        if self._problems:
-            self.close()
-            raise DeviceError(*self._problems)
+        if self.problems:
+            self.stop_acquiring()
 
     @property
     def fan(self) -> Drive | None:
@@ -64,14 +66,15 @@ class Devices:
         own = samples if len(self._own_rows) == len(samples) else samples[self._own_rows]
         return [Chunk(STREAM, first, own), *(scanner.read(first, inputs) for scanner in self._scanners)]
 
-    def close(self) -> None:
-        """Motors that were started here are stopped first, and waited for last."""
-        turning = [drive for drive in self.drives.values() if drive.was_started and not drive.is_stopped]
-        for drive in turning:
-            drive.stop()
+    def stop_acquiring(self) -> None:
         self._open.close()
-        for drive in turning:
-            drive.halt()
+
+    def close(self) -> None:
+        """A motor that is still driven is told to stop."""
+        for drive in self.drives.values():
+            if drive.is_driven:
+                drive.stop()
+        self.stop_acquiring()
         self._lines.close()
 
     def __enter__(self) -> Self:
@@ -103,4 +106,4 @@ class Devices:
         try:
             yield
         except DeviceError as error:
-            self._problems.extend(error.args)
+            self.problems.extend(error.args)

@@ -24,6 +24,10 @@ class Harness:
         self._next_sample += count
         return np.arange(self._next_sample - count, self._next_sample)
 
+    def skip(self, seconds: float) -> None:
+        """The rig has run on for so long without anybody reading."""
+        self._origin += seconds
+
     def inputs(self, samples: NDArray[np.intp]) -> Floats:
         rig, times = self._simulated.rig, self._origin + samples / self._rate
         places, requests, numbers = [], [], []

@@ -3,14 +3,17 @@
 import hashlib
 import json
 import os
+from contextlib import closing, suppress
 from multiprocessing.connection import Client
 from pathlib import Path
+from threading import Event, Thread
 from typing import Any
 
 from ..config.errors import DeviceError, InputError, WindrigError
 from ..config.host.folders import runtime_folder
 
 TIMEOUT = 30.0
+HEARTBEAT_SECONDS = 0.25
 
 
 def socket_for(rig_file: Path) -> Path:
@@ -46,3 +49,16 @@ class RigLink:
 
     def close(self) -> None:
         self._connection.close()
+
+
+def start_heartbeat(socket: Path) -> Event:
+    """Until the event is set, tell the rig that this process is alive, however long it waits between its reads."""
+    stop = Event()
+
+    def beat() -> None:
+        with suppress(DeviceError), closing(RigLink(socket)) as link:
+            while not stop.wait(HEARTBEAT_SECONDS):
+                link.call("heartbeat")
+
+    Thread(target=beat, daemon=True).start()
+    return stop

@@ -24,7 +24,7 @@ KEPT_TICKS = round(1.5 / STEP)
 LONGEST_STRETCH = round(0.25 / STEP)
 FAN_YIELD = 0.94  # of the wind that the rig file promises, so that only a closed loop gets there
 POSED = ("heave", "pitch", "lift", "moment", "drag", "uneven lift", "uneven moment", "uneven drag")
-DRIVE_FAULTS = ("tripped", "overloaded", "slipping_belt", "wide_crank", "no_trip", "local")
+DRIVE_FAULTS = ("tripped", "overloaded", "slipping_belt", "wide_crank", "no_trip", "local", "slow_ramp")
 
 
 class SimulatedRig:
@@ -41,9 +41,9 @@ class SimulatedRig:
         self.peaks = {"wind": 0.0, "heave": 0.0, "pitch": 0.0}
         self.magnets = self._field = None
         self.playback: Playback | None = None
-        if rig.release:
+        if rig.release or not (rig.forcing or rig.loads.balances or rig.scanners):
             self.section = sprung = SprungSection(rig, self.tunnel)
-            self.magnets = Magnets(rig.release, rig.simulator, sprung, self.timeline, self.faults)
+            self.magnets = rig.release and Magnets(rig.release, rig.simulator, sprung, self.timeline, self.faults)
             chores = sprung_chores(sprung, self.magnets)
         else:
             self.section = driven = DrivenSection(
@@ -69,13 +69,13 @@ class SimulatedRig:
         networked = [name for name, scanner in rig.scanners.items() if isinstance(scanner, Mps4264)]
         victims = {
             "unplugged": [*rig.daq.devices, *serial, *networked],
-            "missed_pulse": networked,
+            **dict.fromkeys(["missed_pulse", "valve_at_cal"], networked),
             **dict.fromkeys(["silent", "garbled"], serial),
             "stuck": [*rig.release.magnets] if rig.release else [],
             **dict.fromkeys(DRIVE_FAULTS, drives),
             **dict.fromkeys(["frozen", "blocked"], rig.channels),
         }
-        known = ["overrun", "short_reads", "stopped_clock", "backlog"]
+        known = ["overrun", "short_reads", "stopped_clock", "backlog", "tunnel_off"]
         known += [f"{kind}:{name}" for kind, names in victims.items() for name in names]
         for fault in faults.difference(known):
             raise InputError(f"The simulator has no fault '{fault}'. {suggest(fault, known)}")
@@ -103,7 +103,7 @@ class SimulatedRig:
     def _advance(self, ticks: int) -> dict[str, Floats]:
         if fan := self.motors.get(FAN):
             self.tunnel.set_dial(FAN_YIELD * fan.spin(ticks))
-        gusts = self.tunnel.advance(ticks)
+        gusts = self.tunnel.advance(ticks, is_powered="tunnel_off" not in self.faults)
         true = self.section.advance(gusts) | {"wind": np.full(ticks, self.tunnel.speed)}
         true |= {name: true.get(name, np.zeros(ticks)) + self._posed.get(name, 0.0) for name in POSED}
         self.peaks = {name: max(peak, float(abs(true[name]).max())) for name, peak in self.peaks.items()}

@@ -1,4 +1,4 @@
-"""The simulated rig's process. While an acquisition runs, only its reads advance the time."""
+"""The simulated rig's process. While a live service acquires, only its reads advance the time."""
 
 import json
 import select
@@ -27,6 +27,7 @@ from .stand_ins.serial_port import Responder, SerialPort
 from .truth import true_rig
 
 IDLE_SECONDS = 0.05
+HUNG_SECONDS = 1.5  # without a heartbeat from the process that has the clock
 
 
 def serve_rig(rig: Rig, path: Path, stop: Event, on_ready: Callable[[], None]) -> None:
@@ -40,7 +41,7 @@ def serve_rig(rig: Rig, path: Path, stop: Event, on_ready: Callable[[], None]) -
             path.unlink(missing_ok=True)
 
 
-def _serial_devices(simulated: SimulatedRig) -> Iterator[tuple[str, SerialDevice, Responder]]:
+def serial_devices(simulated: SimulatedRig) -> Iterator[tuple[str, SerialDevice, Responder]]:
     rig = simulated.rig
     if rig.release and simulated.magnets:
         yield "release", rig.release, BOARDS[rig.release.board](rig.release, simulated.magnets)
@@ -57,11 +58,11 @@ class _Server:
         self._clock_owner: Connection | None = None
         self._journal: Path | None = None
         self._tape: Path | None = None
-        self._driver_seconds = 0.0
+        self._driver_seconds = self._silence = 0.0
         self._free_time = simulated.now
 
         ports: dict[str, SerialPort] = {}
-        for name, settings, device in _serial_devices(simulated):
+        for name, settings, device in serial_devices(simulated):
             ports.setdefault(settings.address, SerialPort(settings.local_echo, simulated.faults)).devices[name] = device
         networked = {name: s for name, s in simulated.rig.scanners.items() if isinstance(s, scanners.Mps4264)}
         self._scanners = [(settings, Mps4264(name, simulated)) for name, settings in networked.items()]
@@ -77,11 +78,19 @@ class _Server:
             for ready in select.select(handlers, [], [], IDLE_SECONDS)[0]:
                 handlers[ready]()
             elapsed, last = time.monotonic() - last, time.monotonic()
-            if self._clock_owner is None:
-                self._free_time += min(elapsed, 1.0)
-                self._simulated.advance_to(self._free_time)
-            else:
-                self._free_time = self._simulated.now
+            self._pass_time(min(elapsed, 2 * IDLE_SECONDS))
+
+    def _pass_time(self, seconds: float) -> None:
+        """The rig waits for a service that is alive, and not for one that hangs or is gone."""
+        self._silence += seconds
+        before = self._simulated.now
+        if self._clock_owner is None or self._silence > HUNG_SECONDS:
+            self._free_time += seconds
+            self._simulated.advance_to(self._free_time)
+        else:
+            self._free_time = before
+        if self._clock_owner:
+            self._harness.skip(self._simulated.now - before)
 
     def close(self) -> None:
         for connection in (*self._stand_ins.values(), *self._clients):
@@ -116,11 +125,16 @@ class _Server:
 
     def _on_start_clock(self, rate: float, delays: dict[str, float], outputs: dict[str, list[int]]) -> None:
         self._clock_owner, self._harness = self._caller, Harness(self._simulated, rate, delays, outputs)
+        self._on_heartbeat()
+
+    def _on_heartbeat(self) -> None:
+        self._silence = 0.0
 
     def _on_stop_clock(self) -> None:
         self._clock_owner = None
 
     def _on_sample(self, count: int, driver_seconds: float) -> list[str]:
+        self._on_heartbeat()
         self._driver_seconds, numbers = driver_seconds, self._harness.take(count)
         readings = self._harness.inputs(numbers)
         for settings, scanner in self._scanners:
@@ -157,6 +171,8 @@ class _Server:
             "wind": simulated.tunnel.speed,
             "magnet_current": simulated.magnets.current if simulated.magnets else 0.0,
             "heave": simulated.section.position[0],
+            "pitch": simulated.section.position[1],
+            "is_held": bool(simulated.magnets and simulated.magnets.are_holding),
             "driver_seconds": self._driver_seconds,
             "peaks": simulated.peaks | {f"motor {name}": motor.fastest for name, motor in simulated.motors.items()},
             "motors": {name: motor.speed for name, motor in simulated.motors.items()},

@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from ..config.errors import InputError
+from ..config.host.files import replacing
 from .tables.excel import MAX_ROWS
 
 
@@ -37,13 +38,8 @@ def require_format(path: Path) -> None:
 def export(path: Path, sheets: Sequence[Sheet], notes: dict[str, str]) -> None:
     """A CSV file holds the first sheet. The file appears whole, or not at all."""
     require_format(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{path.name}")
-    try:
+    with replacing(path) as scratch:
         WRITERS[path.suffix.lower()](scratch, sheets, {key: _printable(text) for key, text in notes.items()})
-        scratch.replace(path)
-    finally:
-        scratch.unlink(missing_ok=True)
 
 
 def _write_csv(path: Path, sheets: Sequence[Sheet], notes: dict[str, str]) -> None:

@@ -28,3 +28,22 @@ def start_lab(tmp_path):
 
     with ExitStack() as stack:
         yield lambda *args, **kwargs: stack.enter_context(Lab(tmp_path, *args, **kwargs))
+
+
+@pytest.fixture
+def stepped_lab(tmp_path):
+    """Gives a service that the test moves on block by block."""
+    from stepped import SteppedLab
+
+    with ExitStack() as stack:
+        yield lambda *args, **kwargs: stack.enter_context(SteppedLab(tmp_path, *args, **kwargs))
+
+
+@pytest.fixture
+def wired_rig(tmp_path):
+    """Gives a preset's serial devices, open on their stand-ins."""
+    from lab import load_rig
+    from wire import WiredRig
+
+    with ExitStack() as stack:
+        yield lambda *args, **kwargs: WiredRig(stack, load_rig(tmp_path, *args, **kwargs))

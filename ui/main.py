@@ -8,6 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from ..config.errors import WindrigError
+from ..config.host.files import protected_inputs
 from .commands import (
     analysis,
     calibrate,
@@ -26,7 +27,7 @@ from .commands import (
 from .views.console import print_error
 
 STAGES: dict[str, list[Any]] = {
-    "Try it": [demo.demo],
+    "Try it": [demo.demo, service.inject],
     "Set up": [planning.scale, setup.init, setup.check, calibrate.app, planning.flow],
     "Serve": [service.serve, service.sim, service.install_service, service.keys, setup.safe],
     "Measure": [step.app, sweep.sweep, results.watch, sweep.follow, client.status, client.confirm],
@@ -80,7 +81,8 @@ def main() -> None:
     # Our matrices are small, and a pool of threads would only compete with the acquisition.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        app()
+        with protected_inputs():
+            app()
     except WindrigError as error:
         print_error(str(error))
         sys.exit(error.exit_code)

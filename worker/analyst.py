@@ -8,6 +8,7 @@ from pathlib import Path
 from threading import Event
 
 from ..config.errors import WindrigError
+from ..config.host.files import write_file
 from ..config.run import RunHeader
 from ..identification.warm_up import compile_kernels
 from ..storage.runs.folder import finished_runs, result_path
@@ -81,7 +82,7 @@ class Analyst:
         fitted = [self._fitted(path.name) for path in references[-MOST_REFERENCES:]]
         analysis = conclude([self._fitted(run) for run in question.runs], Options(), fitted)
         with suppress(OSError):  # a convenience, which a full disk must not turn into a failure
-            result_path(last).write_text(analysis.model_dump_json(indent=1), encoding="utf-8")
+            write_file(result_path(last), analysis.model_dump_json(indent=1).encode())
         return analysis
 
     def _analyse_campaign(self, question: Identify) -> Analysis:

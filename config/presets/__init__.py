@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..errors import InputError, suggest
+from ..host.files import write_file
 
 FOLDER = Path(__file__).parent
 FILES = ("rig.toml", "plan.toml")
@@ -24,7 +25,6 @@ def write(preset: str, folder: Path) -> list[Path]:
     targets = [folder / name for name in FILES]
     for target in filter(Path.exists, targets):
         raise InputError(f"{target} exists already. Choose another folder, or move that file away.")
-    folder.mkdir(parents=True, exist_ok=True)
     for target in targets:
-        target.write_bytes((source / target.name).read_bytes())
+        write_file(target, (source / target.name).read_bytes())
     return targets

@@ -28,7 +28,7 @@ class Forcing(Description):
         for motion, crank in self.cranks.items():
             if crank.drive not in self.drives:
                 raise ValueError(f"{motion} has no drive '{crank.drive}'. {suggest(crank.drive, self.drives)}")
-        lines = {(drive.port, drive.baud, drive.parity) for drive in self.drives.values()}
+        lines = {(drive.port, drive.baud, drive.parity, drive.stop_bits) for drive in self.drives.values()}
         if len(lines) > len({drive.port for drive in self.drives.values()}):
-            raise ValueError("drives on one port differ in baud or parity. Give them the same.")
+            raise ValueError("drives on one port differ in baud, parity or stop_bits. Give them the same.")
         return self

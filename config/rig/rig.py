@@ -40,6 +40,12 @@ class Wind(Description):
         return self
 
 
+class Operator(Description):
+    """What can be changed with the wind on, because no hand goes into the tunnel for it."""
+
+    from_outside: list[Literal["crank", "angle", "model"]] = Field(default_factory=list)
+
+
 class Device(Description):
     product: str
     filter_delay: NonNegative | None = None
@@ -67,6 +73,7 @@ class Rig(Description):
     model: Model
     air: Air = Air()
     wind: Wind = Wind()
+    operator: Operator = Operator()
     limits: Limits
     daq: Daq
     channel: list[Channel]
@@ -96,6 +103,10 @@ class Rig(Description):
     @property
     def inverters(self) -> dict[str, Inverter]:
         return {**(self.forcing.drives if self.forcing else {}), **({FAN: self.wind.fan} if self.wind.fan else {})}
+
+    def hazards(self) -> list[str]:
+        """Why no motor may be started. Such a file still opens, so that its drives can be stopped and its runs read."""
+        return [f"the drive '{name}': {hazard}" for name, drive in self.inverters.items() for hazard in drive.hazards()]
 
     @property
     def bytes_per_second(self) -> float:

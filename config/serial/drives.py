@@ -1,16 +1,26 @@
 """The drives of the motors that move the model and the wind."""
 
 from abc import abstractmethod
-from typing import Annotated, ClassVar, Self
+from collections.abc import Iterator
+from itertools import product
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from ..description import Description, Name, Positive
 from ..errors import suggest
 from .device import SerialDevice
-from .drive_profiles import PROFILES, Register
+from .drive_profiles import PROFILES, Register, wire_address
 
 FAN = "fan"
+LARGEST_REFERENCE = 32_767  # a drive takes the next count for full speed backwards
+
+
+def _quoted(register: Any) -> Any:
+    """TOML reads 58.10 as 58.1, so a parameter must be text."""
+    if isinstance(register, float) and not register.is_integer():
+        raise ValueError(f'put the parameter in quotes: "{register}".')
+    return register
 
 
 class Inverter(SerialDevice):
@@ -21,13 +31,53 @@ class Inverter(SerialDevice):
     max_speed: Annotated[float, Field(gt=0, le=30_000)]
     full_scale: Positive = 1500.0
     ramp: Positive = 0.5
-    registers: dict[Register, Annotated[int, Field(ge=0, le=65_535)]] = Field(default_factory=dict)
+    registers: dict[Register, Annotated[int | str, BeforeValidator(_quoted)]] = Field(default_factory=dict)
+    group_size: Literal[100, 256] = 100
+    trip_time_unit: Positive | None = None
 
     @model_validator(mode="after")
     def _has_a_profile(self) -> Self:
         if self.profile not in PROFILES:
             raise ValueError(f"there is no profile '{self.profile}'. {suggest(self.profile, PROFILES)}")
+        for register in self.registers.values():
+            wire_address(register, self.group_size)
+            if isinstance(register, str) and not PROFILES[self.profile].full_scale_counts:
+                raise ValueError(f"'{self.profile}' takes addresses as its manual prints them. Write {register} bare.")
         return self
+
+    @property
+    def addresses(self) -> dict[Register, int]:
+        """On the wire."""
+        registers: dict[Register, int | str] = {**PROFILES[self.profile].registers, **self.registers}
+        return {name: wire_address(register, self.group_size) for name, register in registers.items()}
+
+    @property
+    def counts_per_rpm(self) -> float:
+        counts = PROFILES[self.profile].full_scale_counts
+        return counts / self.full_scale if counts else 1.0
+
+    @property
+    def seconds_per_trip_count(self) -> float:
+        """The unit belongs to the parameter, so an ACS550's has it under either ABB profile."""
+        older = PROFILES["acs550"]
+        is_older = self.addresses["trip_time"] == wire_address(older.registers["trip_time"], 100)
+        return self.trip_time_unit or (older if is_older else PROFILES[self.profile]).trip_time_unit
+
+    def hazards(self) -> Iterator[str]:
+        """Why this drive must not be started. Its file still opens, so that the drive can be stopped."""
+        if round(self.max_speed * self.counts_per_rpm) > LARGEST_REFERENCE:
+            yield (
+                f"max_speed = {self.max_speed:g} does not fit into the reference with full_scale = "
+                f"{self.full_scale:g}, and would turn the motor backwards. "
+                "Set full_scale to the drive's own speed scaling, and raise both."
+            )
+        for name, profile in product(("trip_action", "trip_time"), ("abb", "acs550")):
+            parameter = PROFILES[profile].registers[name]
+            for size in (size for size in (100, 256) if self.addresses[name] == wire_address(parameter, size) + 1):
+                yield (
+                    f"registers.{name} = {self.addresses[name]} is the parameter after {parameter}, since the wire "
+                    f'counts from 0. Write {name} = "{parameter}", with group_size = {size}.'
+                )
 
     @property
     @abstractmethod

@@ -1,11 +1,11 @@
 """A sweep's place in its plan, kept on disk so that it can go on after a crash."""
 
-import os
 from pathlib import Path
 
 from pydantic import BaseModel, Field, ValidationError
 
 from ...config.errors import WindrigError
+from ...config.host.files import write_file
 from ...config.plan import Policy
 from ...config.rig import Model, Rig
 from ...config.steps import Step
@@ -26,13 +26,8 @@ class Journal(BaseModel):
     trusted_wind: float = 0.0
 
     def save(self, folder: Path) -> None:
-        scratch = folder / f".{FILE}"
         try:
-            with scratch.open("w", encoding="utf-8") as file:
-                file.write(self.model_dump_json())
-                file.flush()
-                os.fsync(file.fileno())
-            scratch.replace(folder / FILE)
+            write_file(folder / FILE, self.model_dump_json().encode())
         except OSError as error:
             raise WindrigError(f"Cannot write {folder / FILE}: {error.strerror}. Make room on the disk.") from error
 

@@ -21,6 +21,7 @@ class ReplayJob(StepJob):
 
     def _record(self, bench: Bench, start_run: Callable[[float], None]) -> Procedure[None]:
         history, own_tare, first = bench.history, bench.history.tare, self._first_sample(bench)
+        bench.wind.target = None
         bench.operator.ask("play", "The simulator plays the stored run.", first)
         bench.operator.withdraw()
         while history.next_sample < first:

@@ -47,12 +47,12 @@ def resume(runner: Runner, request: Request) -> None:
     if isinstance(runner.job, SweepJob):
         runner.job.is_pausing = False
     else:
-        _start(runner, request, unfinished_sweep(runner.folder, runner.rig))
+        _start(runner, request, unfinished_sweep(runner.folder, runner.rig), is_resumed=True)
 
 
-def _start(runner: Runner, request: Request, journal: Journal) -> None:
+def _start(runner: Runner, request: Request, journal: Journal, is_resumed: bool = False) -> None:
     _require_room(runner, sum(step.repeats * bytes_of_a_run(runner.rig, step) for step in journal.todo))
-    runner.start_job(SweepJob(request.id, request.sender, runner.rig, journal, runner.folder))
+    runner.start_job(SweepJob(request.id, request.sender, runner.rig, journal, runner.folder, is_resumed))
 
 
 def _require_room(runner: Runner, size: float) -> None:

@@ -33,13 +33,24 @@ def schedule(rig: Rig, plan: Plan) -> Schedule:
     steps = _with_references(steps)
     warnings = [warning for step in steps for warning in PROCEDURES[step.test].warnings(rig, step)]
     seconds = sum(step.repeats * ((step.duration or 0) + PROCEDURES[step.test].overhead(rig, step)) for step in steps)
-    seconds += WIND_CHANGE_SECONDS * sum(before.wind != after.wind for before, after in pairwise(steps))
+    seconds += WIND_CHANGE_SECONDS * sum(_wind_changes(rig, *pair) for pair in pairwise(steps))
     size = sum(step.repeats * bytes_of_a_run(rig, step) for step in steps)
     return Schedule(steps, problems, list(dict.fromkeys(warnings)), seconds, size)
 
 
 def bytes_of_a_run(rig: Rig, step: Step) -> float:
     return rig.bytes_per_second * ((step.duration or 0) + SECONDS_AROUND_A_RUN)
+
+
+def _wind_changes(rig: Rig, before: Step, after: Step) -> int:
+    """It goes down and up again for each change by hand."""
+    parts = {"crank": MOUNTING, "angle": {"angle"}}
+    changed = {
+        part for part, keys in parts.items() if before.model_dump(include=keys) != after.model_dump(include=keys)
+    }
+    if changed.difference(rig.operator.from_outside):
+        return bool(before.wind) + bool(after.wind)
+    return before.wind != after.wind
 
 
 def _with_wind(rig: Rig, table: dict[str, Any]) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from ..service.bench.bench import Bench
 from ..service.workers import Workers
 from ..states import Procedure, State
 from ..steps import PROCEDURES
+from ..steps.magnets import free_the_model
 from .work import Work
 
 WORKER_SECONDS = 120.0
@@ -30,6 +31,7 @@ class StepJob(Work):
         self.runs: list[str] = []
         self.analysis = Analysis()
         self.retries = 0
+        self._failures: list[str] = []  # why runs were spoilt
         self._recording = (0.0, 1.0)
 
     def run(self, bench: Bench, workers: Workers, make_safe: Callable[[], None]) -> Procedure[None]:
@@ -37,9 +39,12 @@ class StepJob(Work):
             yield State.SETTLING
             yield from self._record(bench, partial(self._start_run, bench))
             bench.recorder.finish("complete")
+            if failure := bench.recorder.failure:
+                self._failures.append(failure)
             yield from self._identify(bench, workers)
             self.retries = min(self._policy.retries, sum(map(self._is_poor, self.analysis.runs)))
-        self.outcome = "complete"
+        if len(self._failures) == len(self.runs):
+            raise WindrigError(self._failures[-1])
 
     def report(self, bench: Bench | None, since: int | None) -> Job:
         began, seconds = self._recording
@@ -61,7 +66,8 @@ class StepJob(Work):
         return self.step.repeats + self.retries
 
     def _record(self, bench: Bench, start_run: Callable[[float], None]) -> Procedure[None]:
-        return PROCEDURES[self.step.test].record(bench, self.step, start_run)
+        yield from free_the_model(bench)
+        yield from PROCEDURES[self.step.test].record(bench, self.step, start_run)
 
     def _is_poor(self, run: RunResult) -> bool:
         """Near flutter a mode dies at once, and no repeat would bring it back."""

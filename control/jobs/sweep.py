@@ -12,6 +12,7 @@ from ..protocol import Job, StepReport, SweepReport
 from ..service.bench.bench import Bench
 from ..service.workers import Workers
 from ..states import Procedure, State
+from ..steps.wind import has_tripped_a_guard
 from .gate import FIRST_VELOCITY, LEAST_RISE, allowed_wind
 from .journal import Journal
 from .step import StepJob, answer_to
@@ -21,7 +22,7 @@ FORECAST_SECONDS = 600.0
 
 
 class SweepJob(Work):
-    def __init__(self, id: str, owner: str, rig: Rig, journal: Journal, folder: Path) -> None:
+    def __init__(self, id: str, owner: str, rig: Rig, journal: Journal, folder: Path, is_resumed: bool) -> None:
         super().__init__(id, owner)
         self._rig, self._journal, self._folder = rig, journal, folder
         self._current = StepJob(id, owner, rig, journal.todo[0])
@@ -29,7 +30,7 @@ class SweepJob(Work):
         self._question: Identify | None = None
         self._forecast, self._forecasts = Analysis(), 0
         self._result: Analysis | None = None
-        self.is_pausing = False
+        self._is_resumed, self.is_pausing = is_resumed, False
 
     def run(self, bench: Bench, workers: Workers, make_safe: Callable[[], None]) -> Procedure[None]:
         for state in self._sweep(bench, workers, make_safe):
@@ -62,11 +63,16 @@ class SweepJob(Work):
             yield State.SETTLING
             yield from self._pause(bench)
             planned = journal.todo[0]
-            step = yield from self._permitted(planned, bench, workers)
+            if self._is_resumed and isinstance(planned, DecayStep) and has_tripped_a_guard(bench, planned.wind):
+                step = None
+            else:
+                step = yield from self._permitted(planned, bench, workers)
+                yield from self._pause(bench)  # the forecast may have taken minutes
             is_added = step is not None and not self._stands_for(step, planned)
             if step:
                 self._current = StepJob(self.id, self.owner, self._rig, step, journal.policy)
                 yield from self._current.run(bench, workers, make_safe)
+                self._current.outcome = "complete"
                 self._note_step(is_added)
                 self._ask_forecast(workers)
             else:
@@ -77,13 +83,13 @@ class SweepJob(Work):
             journal.save(self._folder)
         make_safe()
         yield from self._conclude(bench, workers)
-        self.outcome = "complete"
 
     def _pause(self, bench: Bench) -> Procedure[None]:
         while self.is_pausing:
             bench.activity = "Paused until `windrig resume`"
-            yield State.PAUSED
-        yield State.SETTLING
+            while self.is_pausing:
+                yield State.PAUSED
+            yield State.SETTLING
 
     def _permitted(self, step: Step, bench: Bench, workers: Workers) -> Procedure[Step | None]:
         """The step itself, or one in less wind, or none."""

@@ -9,11 +9,16 @@ from ..service.bench.bench import Bench
 from ..service.workers import Workers
 from ..states import Procedure
 
+Ending = Literal["complete", "aborted", "failed"]
+
 
 class Work(ABC):
+    """Its `ending` becomes its `outcome`, which clients see, once no motor is stopping any more."""
+
     def __init__(self, id: str, owner: str) -> None:
         self.id, self.owner = id, owner
-        self.outcome: Literal["complete", "aborted", "failed"] | None = None
+        self.ending: Ending | None = None
+        self.outcome: Ending | None = None
         self.reason = ""
 
     @abstractmethod

@@ -1,6 +1,7 @@
 """The service's one loop: process a block, then hear the workers and the clients until the next is due."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from threading import Event
@@ -41,23 +42,32 @@ class Service:
         self._desk = Desk(addresses, self._handle)
         self._workers = Workers(worker_address)
         self._runner = Runner(rig, folder, self._workers, world)
+        self._notifier = Notifier()
 
     def start(self, must_open: bool) -> None:
         self._runner.start(must_open)
 
-    def run(self, stop: Event) -> None:
-        notifier, runner = Notifier(), self._runner
+    def run(self, stop: Event, on_stopping: Callable[[], None]) -> None:
+        """Serve until told to stop, and then until the motors stand. Meanwhile `on_stopping` is called often."""
         while not stop.is_set():
-            has_moved_on = runner.process_block()
-            # A restart would only wipe out a fault that has closed the devices.
-            if has_moved_on or runner.safety.fault:
-                notifier.note_progress(self._workers.are_ready and runner.has_started, runner.state)
-            if has_moved_on:
-                due = time.monotonic() + runner.spare_seconds()
-                while self._attend(due - time.monotonic()) and time.monotonic() < due:
-                    pass
-            else:
-                self._attend(BLOCK_SECONDS)
+            self._turn()
+        self._runner.begin_closing()
+        while self._runner.safety.is_stopping:
+            on_stopping()
+            self._turn()
+
+    def _turn(self) -> None:
+        runner = self._runner
+        has_moved_on = runner.process_block()
+        # A restart would only wipe out a fault that has closed the devices.
+        if has_moved_on or runner.safety.fault:
+            self._notifier.note_progress(self._workers.are_ready and runner.has_started, runner.state)
+        if has_moved_on:
+            due = time.monotonic() + runner.spare_seconds()
+            while self._attend(due - time.monotonic()) and time.monotonic() < due:
+                pass
+        else:
+            self._attend(BLOCK_SECONDS)
 
     def _attend(self, seconds: float) -> bool:
         """Wait that long for a worker or a client, and say whether one came."""
@@ -68,6 +78,7 @@ class Service:
         return bool(has_come)
 
     def close(self) -> None:
+        self._runner.begin_closing()
         self._runner.close()
         deadline = time.monotonic() + FLUSH_SECONDS
         while not self._workers.have_flushed_all and time.monotonic() < deadline:

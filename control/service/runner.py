@@ -1,7 +1,9 @@
 """The state machine: it owns the devices, and moves one job on by one block at a time."""
 
+import logging
+import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Literal
@@ -11,33 +13,38 @@ from ...config.rig import Rig
 from ...config.run import BLOCK_SECONDS
 from ...daq.devices import Devices
 from ..jobs.work import Work
-from ..states import TRANSITIONS, Procedure, State
+from ..states import TRANSITIONS, FaultError, Procedure, State
 from .bench.bench import Bench
 from .bench.operator import Operator
 from .bench.recorder import Recorder
 from .bench.upkeep import Upkeep
-from .safety.guards import Guards
-from .safety.motion_mark import MotionMark
-from .safety.safe_state import Safety
+from .safety.guards import Guards, Trip
+from .safety.marks import Marks
+from .safety.safe_state import EMERGENCY, Safety
 from .start_up import start_up
 from .surroundings import Surroundings
 from .workers import Workers
 
-MAX_BACKLOG_BYTES = 200_000_000
+LONGEST_BLIND_STEP = 1.0  # s; a process that was held up has not seen a drive stall for that long
+
+log = logging.getLogger(__name__)
 
 
 class Runner:
+    """Without a working DAQ there is no `bench`. The drives and magnets are then watched by the wall clock."""
+
     def __init__(self, rig: Rig, folder: Path, workers: Workers, world: Surroundings) -> None:
         self.rig, self.folder, self._workers, self.world = rig, folder, workers, world
-        self.operator = Operator(world.attendant)
-        self.safety = Safety(self.operator)
+        self.operator, self._marks = Operator(world.attendant), Marks(folder)
+        self.safety = Safety(rig, self.operator, self._marks)
         self._recorder = Recorder(rig, folder, workers, world.simulated)
         self._state = State.STARTING
         self._jobs: deque[Work] = deque(maxlen=20)
         self._procedure: Procedure[None] | None = None
+        self._devices: Devices | None = None
         self.bench: Bench | None = None
-        self._motion_mark = MotionMark(folder)
-        self._must_reopen = True
+        self._must_reopen, self._is_closing = True, False
+        self._watched_at = time.monotonic()
 
     def start(self, must_open: bool) -> None:
         """Open the devices. If that fails, raise, or else come up in a fault."""
@@ -46,34 +53,27 @@ class Runner:
         except DeviceError as error:
             if must_open:
                 raise
-            self._trip(str(error))
-        if self._motion_mark.was_left:
-            self._trip("The service died while a motor or the fan was running. Inspect the rig.")
+            self._lose_device(error)
+        if self.safety.has_died_moving:
+            self._trip(Trip("restart", "The service died while a motor or the fan was running. Inspect the rig."))
+        self.safety.follow(0.0)
 
     def process_block(self) -> bool:
         """Read a block, run the guards and advance the job. False when there is no block to wait for."""
         self.operator.poll()
-        bench = self.bench
-        if bench is None or (self.world.clock_can_wait and self._workers.are_behind):
+        if self.bench is None:
+            if (seconds := time.monotonic() - self._watched_at) >= BLOCK_SECONDS:
+                self._watch_blind(min(seconds, LONGEST_BLIND_STEP))
+            return False
+        if self.world.clock_can_wait and self._workers.are_behind and not (self.safety.is_stopping and not self.job):
             return False
         try:
-            bench.acquire()
+            self.bench.acquire(BLOCK_SECONDS)
+            backlog = self.bench.devices.backlog if self.bench.devices.drives else 0.0
         except DeviceError as error:
-            self._trip(str(error))
-            self._close_devices()
-            self.safety.make_safe(None)
+            self._lose_acquisition(error)
             return False
-        with self._ending_the_job_on_failure():
-            self.safety.watch_wind(bench)
-            if reason := self._danger():
-                self._trip(reason)
-            self.safety.lower_idle_wind(bench, is_needed=self._state not in (State.IDLE, State.PAUSED))
-            for error in self._upkeep.tend_drives():
-                self._lose_device(error)
-            self._advance(bench)
-            if not self._must_reopen:
-                self._upkeep.poll_relays()
-        self._motion_mark.follow(bench.devices, may_clear=not self.safety.fault)
+        self._watch(BLOCK_SECONDS, backlog)
         return True
 
     def spare_seconds(self) -> float:
@@ -84,48 +84,58 @@ class Runner:
 
     def pass_on_results(self) -> None:
         """A job that only waits for the workers need not wait for a block too."""
-        if self.bench and self._state is State.IDENTIFYING and not self.world.clock_can_wait:
-            with self._ending_the_job_on_failure():
-                self._advance(self.bench)
+        if self._state is State.IDENTIFYING and not self.world.clock_can_wait:
+            self._advance()
 
     def start_job(self, job: Work) -> None:
+        """While the rig is starting or stopping, the job waits."""
         if self.safety.fault:
             raise WindrigError(f"The rig has a fault. {self.safety.fault} Then run `windrig reset`.")
         if running := self.job:
             raise WindrigError(f"{running.owner} is running a job. Wait for it, or run `windrig abort`.")
+        if self._is_closing:
+            raise WindrigError("The service is stopping. Start it again.")
         self._jobs.append(job)
 
     def end_job(self, outcome: Literal["aborted", "failed"], reason: str) -> None:
         """Make the rig safe, and keep what was recorded. It may be called in any state."""
-        self.safety.make_safe(self.bench)
+        self.safety.make_safe()
         self._recorder.finish(outcome, reason)
         self._workers.forget_questions()
         if job := self.job:
-            job.outcome, job.reason = outcome, reason
+            job.ending, job.reason = outcome, reason
         if self._state not in (State.STARTING, State.FAULT):
-            self._procedure = None
-            self._enter(State.IDLE)
+            self._rest()
+        self._publish_endings()
 
     def reset(self) -> None:
         if self.safety.fault is None:
             return
         self._workers.problem = None
+        trip = None if self._must_reopen else self._danger()
+        if obstacle := self.safety.obstacle_to_reset(self.bench is not None) or (trip and trip.reason):
+            raise WindrigError(f"The fault persists. {obstacle}")
         if self._must_reopen:
-            for drive in self._open_devices().drives.values():
-                drive.reset_fault()
-        elif reason := self._danger():
-            raise WindrigError(f"The fault persists. {reason}")
+            self._open_devices(reset_drives=True)
         else:
-            self._enter(State.IDLE)
+            assert self.bench
+            self.bench.stands_clear = False
+            self._rest()
         self.safety.clear()
 
-    def close(self) -> None:
-        if self.bench:
+    def begin_closing(self) -> None:
+        """Blocks are to be processed for as long as a motor is stopping."""
+        if self._devices and not self._is_closing:
             self.end_job("aborted", "The service was stopped.")
-        devices = self.bench and self.bench.devices
-        self._close_devices()
-        if devices:
-            self._motion_mark.follow(devices, may_clear=not self.safety.fault)
+        self._is_closing = True
+
+    def close(self) -> None:
+        if self._marks.moving.is_set and self.safety.motors != "stopped":
+            log.critical(EMERGENCY)
+        if self.safety.magnets.are_on:
+            log.critical("The magnets are still on, and nothing keeps them from overheating now. Switch them off.")
+        if self._devices:
+            self._devices.close()
 
     def recent_job(self, id: str | None) -> Work | None:
         """That of this id, or else the latest."""
@@ -146,7 +156,58 @@ class Runner:
 
     @property
     def job(self) -> Work | None:
-        return self._jobs[-1] if self._jobs and not self._jobs[-1].outcome else None
+        return self._jobs[-1] if self._jobs and not self._jobs[-1].ending else None
+
+    def _watch(self, seconds: float, backlog: float) -> None:
+        if trip := self._danger():
+            self._trip(trip)
+        self.safety.lower_unused_wind(seconds, is_used=self._state not in (State.IDLE, State.PAUSED))
+        for error in self._upkeep.tend_drives(seconds, backlog):
+            self._lose_device(error)
+        self._advance()
+        for error in self._upkeep.poll_relays(seconds):
+            self._lose_device(error)
+        self.safety.follow(seconds)
+        self._publish_endings()
+        self._watched_at = time.monotonic()
+
+    def _watch_blind(self, seconds: float) -> None:
+        self.safety.wind.take(None, seconds)
+        self._watch(seconds, backlog=0.0)
+
+    def _danger(self) -> Trip | None:
+        return self.safety.magnets.trip or (self._guards.first_trip() if self.bench else None) or self._workers.trip
+
+    def _advance(self) -> None:
+        if self._state in (State.IDLE, State.STOPPING):
+            self._rest()
+        if self._state is State.IDLE and self.bench and (job := self.job):
+            self.operator.withdraw()
+            self._procedure = self._run(job, self.bench)
+        if self._procedure:
+            with self._ending_the_job_on_failure():
+                state = next(self._procedure, None)
+                self._enter(state) if state else self._rest()
+
+    def _run(self, job: Work, bench: Bench) -> Procedure[None]:
+        yield from job.run(bench, self._workers, self.safety.make_safe)
+        job.ending = "complete"
+
+    def _rest(self) -> None:
+        self._procedure = None
+        self._enter(State.STOPPING if self.safety.is_stopping else State.IDLE)
+        if self.bench:
+            self.bench.activity = "Stopping" if self.safety.is_stopping else ""
+
+    def _publish_endings(self) -> None:
+        """A job has no outcome until the drives have confirmed their stop, or have failed to."""
+        if not self.safety.is_stopping:
+            for job in self._jobs:
+                job.outcome = job.ending
+
+    def _enter(self, state: State) -> None:
+        assert state is self._state or state in TRANSITIONS[self._state], f"{self._state} -> {state}"
+        self._state = state
 
     @contextmanager
     def _ending_the_job_on_failure(self) -> Iterator[None]:
@@ -154,53 +215,48 @@ class Runner:
             yield
         except DeviceError as error:
             self._lose_device(error)
+        except FaultError as error:
+            self._trip(Trip("procedure", str(error)), error.persists)
         except WindrigError as error:
             self.end_job("failed", str(error))
 
-    def _lose_device(self, error: DeviceError) -> None:
-        self._must_reopen = True
-        self._trip(str(error))
-
-    def _advance(self, bench: Bench) -> None:
-        if self._state is State.IDLE and (job := self.job):
-            self.operator.withdraw()
-            self._procedure = job.run(bench, self._workers, lambda: self.safety.make_safe(bench))
-        if self._procedure:
-            self._enter(next(self._procedure, State.IDLE))
-        if self._state is State.IDLE:
-            self._procedure = None
-
-    def _enter(self, state: State) -> None:
-        assert state is self._state or state in TRANSITIONS[self._state], f"{self._state} -> {state}"
-        self._state = state
-
-    def _danger(self) -> str | None:
-        is_overflowing = self._workers.backlog_bytes > MAX_BACKLOG_BYTES
-        overflow = "The worker has stopped writing, and its backlog is full. Check the disk and the log."
-        return self._guards.first_reason() or (overflow if is_overflowing else self._workers.problem)
-
-    def _trip(self, reason: str) -> None:
+    def _trip(self, trip: Trip, persists: Callable[[], bool] | None = None) -> None:
         """The first cause is the one that is kept."""
         if self.safety.fault is None:
-            self.safety.latch(reason)
+            self.safety.latch(trip, persists)
+            for job in (job for job in self._jobs if job.ending and not job.outcome):
+                job.ending, job.reason = "failed", trip.reason
+            self._must_reopen |= self._state is State.STARTING  # so that the tare is taken after all
             self._procedure = None
             self._enter(State.FAULT)
-            self.end_job("failed", reason)
+            self.end_job("failed", trip.reason)
 
-    def _open_devices(self) -> Devices:
-        self._close_devices()
-        self.bench = Bench(self.rig, Devices(self.rig, self.world.wiring), self.operator, self._recorder)
-        self._guards, self._upkeep = Guards(self.bench), Upkeep(self.bench.devices)
-        self._procedure = self._start_up(self.bench)
-        self._enter(State.STARTING)
-        return self.bench.devices
+    def _lose_device(self, error: DeviceError) -> None:
+        self._must_reopen = True
+        self._trip(Trip("device", str(error)))
 
-    def _start_up(self, bench: Bench) -> Procedure[None]:
-        yield from start_up(bench, self.safety, self._workers)
-        self._must_reopen = False
+    def _lose_acquisition(self, error: DeviceError) -> None:
+        assert self._devices
+        self.bench, had_fault = None, self.safety.fault
+        self.safety.wind.take(None, 0.0)
+        self._lose_device(error)
+        if had_fault:
+            self.safety.make_safe()
+        self._devices.stop_acquiring()
+        self.safety.follow(0.0)
 
-    def _close_devices(self) -> None:
-        if self.bench:
-            self.bench.devices.close()
-            self.safety.note_motors(self.bench, must_stand=True)
+    def _open_devices(self, reset_drives: bool = False) -> None:
+        if self._devices:
+            self._devices.close()
         self.bench, self._must_reopen = None, True
+        devices = self._devices = Devices(self.rig, self.world.wiring)
+        self._upkeep = Upkeep(devices)
+        self.safety.attach(devices.drives, devices.relays)
+        if devices.problems:
+            raise DeviceError(*devices.problems)
+        self.bench = Bench(self.rig, devices, self.safety.wind, self.operator, self._recorder, self._marks)
+        self._guards = Guards(self.rig, self.bench.history, self.safety.wind, self.bench.growth)
+        for drive in devices.drives.values() if reset_drives else ():
+            drive.reset_fault()
+        self._procedure, self._must_reopen = start_up(self.bench, self.safety, self._workers), False
+        self._enter(State.STARTING)

@@ -15,15 +15,22 @@ log = logging.getLogger(__name__)
 
 
 def start_up(bench: Bench, safety: Safety, workers: Workers) -> Procedure[None]:
+    """The guards get a first tare at once. It is taken again if the wind was on, or a motor was turning."""
+    rig = bench.rig
+    was_turning = safety.is_stopping
     yield from bench.wait(TARE_SECONDS, State.STARTING)
     bench.take_tare()
-    if bench.rig.measures_wind and not bench.is_wind_off:
-        safety.make_safe(bench)
-        if not (yield from bench.wait_until(lambda: is_air_still(bench), START_SECONDS, State.STARTING)):
+    is_windy = bench.wind.speed is not None and not bench.wind.is_off
+    if is_windy or was_turning or (rig.forcing and not bench.is_still()):
+        safety.make_safe()
+        yield from bench.wait_for_drive(lambda: not safety.is_stopping, State.STARTING)
+        if is_windy and not (yield from bench.wait_until(lambda: is_air_still(bench), START_SECONDS, State.STARTING)):
             raise DeviceError("The tare needs still air. Switch the wind off, or correct its sensor's offset.")
-        yield from bench.wait(bench.rig.wind.steady_time + TARE_SECONDS, State.STARTING)
+        yield from bench.motors_stopped(State.STARTING)
+        yield from bench.wait(rig.wind.steady_time + TARE_SECONDS, State.STARTING)
         bench.take_tare()
-        if not bench.is_wind_off:
-            log.warning("The wind reads %.2f m/s in still air. Zero it with `windrig calibrate sensor`.", bench.wind)
+        if is_windy and not bench.wind.is_off:
+            speed = bench.wind.speed or 0.0
+            log.warning("The wind reads %.2f m/s in still air. Zero it with `windrig calibrate sensor`.", speed)
     if not (yield from bench.wait_until(lambda: workers.are_ready, START_SECONDS, State.STARTING)):
         raise DeviceError("The worker has not started. Read the service's log.")

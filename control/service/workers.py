@@ -4,18 +4,25 @@ import logging
 import time
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import zmq
 from pydantic import ValidationError
 
+from ...config.errors import WindrigError
+from ...config.host.folders import private_folder
 from ...daq.frames import Chunk, Frame, Payload, pack
 from ...worker.messages import REPORT, Flushed, Hello, Identified, Identify, Order, Resume, Role
 from ...worker.results import Analysis
+from ..address import socket_path
+from .safety.guards import Trip
 
+MAX_BACKLOG_BYTES = 200_000_000
 BEHIND_FRAMES = 100
 PATIENCE_SECONDS = 30.0
 COMPILING_SECONDS = 600.0
+SOCKET_CHECK_SECONDS = 1.0
 
 log = logging.getLogger(__name__)
 
@@ -26,17 +33,21 @@ class Peer(NamedTuple):
 
 
 class Workers:
-    def __init__(self, address: str) -> None:
+    """The writer may be silent for `patience` seconds, and owe `max_backlog` bytes, before that is a fault."""
+
+    def __init__(self, address: str, patience: float = PATIENCE_SECONDS, max_backlog: int = MAX_BACKLOG_BYTES) -> None:
+        self._address, self._patience, self._max_backlog = address, patience, max_backlog
         self.socket = zmq.Context.instance().socket(zmq.ROUTER)
         self.socket.linger, self.socket.sndhwm = 1000, 0
-        self.socket.bind(address)
+        self._bind()
         self._peers: dict[Role, Peer] = {}
         self._unflushed: deque[tuple[Frame, list[Payload]]] = deque()
         self._open_runs: dict[str, bool] = {}
         self._next_number, self.has_recovered = 0, False
         self._questions: dict[str, Identify] = {}
         self._answers: dict[str, Identified] = {}
-        self._last_exchange = time.monotonic()
+        self._last_exchange = self._checked_at = time.monotonic()
+        self._writer_silence = 0.0
         self.backlog_bytes = 0
         self.flushed: dict[str, int] = {}  # the latest run, and how many of its samples are acknowledged
         self.problem: str | None = None
@@ -55,6 +66,16 @@ class Workers:
         return not self._unflushed
 
     @property
+    def trip(self) -> Trip | None:
+        if self.backlog_bytes > self._max_backlog:
+            return Trip(
+                "backlog", "The worker has stopped writing, and its backlog is full. Check the disk and the log."
+            )
+        if self._writer_silence > self._patience:
+            return Trip("worker", "The worker is out of reach, so no run can be stored. Read the service's log.")
+        return Trip("disk", self.problem) if self.problem else None
+
+    @property
     def are_behind(self) -> bool:
         """Whether a clock that can wait should do so. It does not wait for ever."""
         is_closing = bool(self._unflushed and self._unflushed[-1][0].end)
@@ -64,7 +85,7 @@ class Workers:
             or len(self._unflushed) > BEHIND_FRAMES
             or not self.are_ready
         )
-        patience = PATIENCE_SECONDS if self.are_ready else COMPILING_SECONDS
+        patience = self._patience if self.are_ready else COMPILING_SECONDS
         return bool(is_owed) and time.monotonic() < self._last_exchange + patience
 
     def send_frame(self, run: str, chunks: Sequence[Chunk] = (), **content: Any) -> None:
@@ -92,6 +113,7 @@ class Workers:
         self.awaited = None
 
     def listen(self) -> None:
+        self._check_reach()
         while self.socket.poll(0):
             route, text, *_ = self.socket.recv_multipart()
             try:
@@ -99,6 +121,8 @@ class Workers:
             except ValidationError:
                 log.warning("Dropped a message that is no worker's report.")
                 continue
+            if isinstance(report, Flushed) or (isinstance(report, Hello) and report.role == "worker"):
+                self._writer_silence = 0.0
             match report:
                 case Hello():
                     self._greet(Peer(route, report))
@@ -111,6 +135,21 @@ class Workers:
 
     def close(self) -> None:
         self.socket.close()
+
+    def _bind(self) -> None:
+        if (path := socket_path(self._address)) and not path.parent.exists():
+            private_folder(path.parent)
+        self.socket.bind(self._address)
+
+    def _check_reach(self) -> None:
+        """A pause of this process is not the writer's silence. A socket that was cleaned away is put back."""
+        if time.monotonic() < self._checked_at + SOCKET_CHECK_SECONDS:
+            return
+        self._checked_at = time.monotonic()
+        self._writer_silence += SOCKET_CHECK_SECONDS if self.has_recovered else 0.0
+        if (path := socket_path(self._address)) and not path.exists():
+            with suppress(OSError, zmq.ZMQError, WindrigError):  # the silence then tells
+                self._bind()
 
     def _greet(self, peer: Peer) -> None:
         if self._peers.get(peer.hello.role) == peer:

@@ -14,12 +14,11 @@ from ...identification.arrays import Floats
 from ..service.bench.bench import Bench
 from ..states import Procedure, State
 from .mounting import record_steadily, require_loads, set_angle
-from .wind import lock_in_warnings, reach_wind
+from .wind import calm_for_hands, lock_in_warnings, reach_wind
 
 MIN_CYCLES = 4
 LEAST_STROKE = 0.002  # of the travel; less is a slip of units
 CYCLES_PER_CHECK = 2.5
-START_SECONDS = 15.0
 AMPLITUDE_TOLERANCE = 0.15
 FREQUENCY_TOLERANCE = 0.1
 NEAR_RESONANCE = 1 / 3
@@ -72,26 +71,22 @@ def record(bench: Bench, step: ForcedStep, start_run: Callable[[float], None]) -
     assert step.amplitude
     assert step.duration
     name = forcing.cranks[step.motion].drive
-    drive, ramp_seconds = bench.devices.drives[name], step.frequency / forcing.drives[name].ramp + START_SECONDS
+    drive = bench.devices.drives[name]
     yield from _set_crank(bench, step, name, step.amplitude)
     yield from set_angle(bench, 0.0, about_to_turn=step.motion)
     yield from reach_wind(bench, step.wind)
-    if bench.were_hands_in:
-        yield from bench.ask("stand_clear", "Stand clear. The motor starts when you confirm, and at each later step.")
-        bench.were_hands_in = False
     yield from bench.motors_stopped()
 
-    bench.activity, watch = "Ramping up", _MotionWatch(bench, step, f"crank {name}")
-    drive.ramp_to(step.frequency)
-    if not (yield from bench.wait_until(lambda: watch.is_within_stroke() and drive.is_at_speed, ramp_seconds)):
-        raise DeviceError(f"{drive.name} has not come up to speed. Check its own ramp and limits.")
+    bench.activity = "Ramping up"
+    yield from bench.ramp(drive, step.frequency)
+    watch = _MotionWatch(bench, step, f"crank {name}")
+    yield from bench.wait_for_drive(lambda: watch.is_within_stroke() and drive.is_at_speed)
     bench.activity = "Settling"
     yield from watch.follow(max(forcing.settle, CYCLES_PER_CHECK / step.frequency), State.SETTLING)
     yield from record_steadily(bench, start_run, partial(watch.follow, state=State.RECORDING), step.duration)
 
     bench.activity = "Ramping down"
     drive.ramp_to(0.0)
-    yield from bench.wait_until(lambda: drive.is_stopped, ramp_seconds, State.RECORDING)
     yield from bench.motors_stopped(State.RECORDING)
 
 
@@ -99,6 +94,7 @@ def _set_crank(bench: Bench, step: ForcedStep, drive: str, amplitude: float) -> 
     crank, setting = f"crank {drive}", f"{step.motion} {amplitude!r}"
     if bench.arranged.pop(crank, None) != setting:
         text = f"Set the crank of '{drive}' to {step.motion}, with an amplitude of {shown(step.motion, amplitude)}."
+        yield from calm_for_hands(bench, "crank")
         yield from bench.ask("set_crank", text, setting)
     bench.arranged[crank] = setting
 
@@ -122,7 +118,7 @@ class _MotionWatch:
     def follow(self, seconds: float, state: State) -> Procedure[None]:
         bench, seen = self._bench, []
         end, last_check = bench.now + seconds, bench.now
-        while bench.now < end:
+        while bench.now < end and (bench.recorder.is_recording or state is not State.RECORDING):
             yield state
             self.is_within_stroke()
             seen.append(bench.history.recent()[self._step.motion])

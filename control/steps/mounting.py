@@ -7,6 +7,7 @@ from ...config.errors import InputError, WindrigError
 from ...config.rig import Rig
 from ..service.bench.bench import Bench
 from ..states import Procedure, State
+from .wind import calm_for_hands
 
 MARGIN_SECONDS = 0.3  # on each side, for the corrections of delay and tubes
 ANGLE_TOLERANCE = 0.009
@@ -23,6 +24,7 @@ def set_angle(bench: Bench, angle: float, about_to_turn: str = "") -> Procedure[
     if bench.arranged.get("angle") == (angle, about_to_turn):
         return
     bench.arranged.pop("angle", None)
+    yield from calm_for_hands(bench, "angle")
     yield from bench.ask("set_angle", text, angle)
     yield from bench.wait(1.0)
     measured = bench.history.recent(0.5)["pitch"].mean()

@@ -6,7 +6,7 @@ from ...config.errors import InputError
 from ...config.rig import Rig
 from ...config.steps import PlainStep
 from ..service.bench.bench import TARE_SECONDS, Bench
-from ..states import Procedure, State
+from ..states import Procedure
 from .wind import BLIND_WAIT, reach_wind, still_air
 
 DURATION = 2.0
@@ -38,10 +38,11 @@ def record(bench: Bench, step: PlainStep, start_run: Callable[[float], None]) ->
     else:
         if step.action != "set_wind" and not bench.has_reference:
             yield from still_air(bench)
+        bench.wind.target = None
         yield from bench.ask(step.action, step.text, step.value)
         bench.has_reference = step.action == "apply"
         yield from bench.wait(settling if step.action == "set_wind" else TARE_SECONDS)
     if step.action == "zero":
         bench.take_tare()
     start_run(0.1)
-    yield from bench.wait(step.duration, State.RECORDING)
+    yield from bench.record_for(step.duration)

@@ -1,14 +1,13 @@
 """A static test: the model stands at an angle, and its loads are recorded."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from math import degrees
 
 from ...config.errors import InputError
 from ...config.rig import Rig
 from ...config.steps import StaticStep
 from ..service.bench.bench import Bench
-from ..states import Procedure, State
+from ..states import Procedure
 from .mounting import MARGIN_SECONDS, record_steadily, require_loads, set_angle
 from .wind import lock_in_warnings, reach_wind
 
@@ -34,4 +33,4 @@ def record(bench: Bench, step: StaticStep, start_run: Callable[[float], None]) -
     assert step.duration
     yield from set_angle(bench, step.angle)
     yield from reach_wind(bench, step.wind)
-    yield from record_steadily(bench, start_run, partial(bench.wait, state=State.RECORDING), step.duration)
+    yield from record_steadily(bench, start_run, bench.record_for, step.duration)

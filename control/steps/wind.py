@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...config.errors import DeviceError, WindrigError
+from ...config.errors import WindrigError
 from ...config.rig import Rig
 from ...daq.serial_devices.drives import Drive
 from ..service.bench.bench import Bench
-from ..states import Procedure
+from ..service.bench.wind import wind_tolerance
+from ..states import FaultError, Procedure
 
 PRESSURE_RESOLUTION = 0.01  # Pa; a smaller change of the mean dynamic pressure is no drift
-LEAST_TOLERANCE = 0.1  # m/s
 LARGEST_OFFSET = 0.1  # of limits.wind
 LOCK_IN = 0.15
 MOST_TRIMS = 6
@@ -20,30 +20,50 @@ BLIND_WAIT = 5  # times wind.steady_time, where no sensor shows the wind
 
 
 def reach_wind(bench: Bench, typed: float) -> Procedure[None]:
-    rig = bench.rig
+    rig, wind = bench.rig, bench.wind
     target = rig.speed_at_model(typed)
-    is_small_step = bench.wind_target not in (None, target) and _is_near(rig, bench.wind, bench.wind_target or 0)
-    is_there = _is_near(rig, bench.wind, target) and (not is_small_step if target else bench.is_wind_off)
-    bench.wind_target, bench.has_reference = target, False
+    if has_tripped_a_guard(bench, typed):
+        text = f"A guard has tripped at {bench.marks.tripped_wind:.3g} m/s. Confirm only if {target:.3g} m/s is safe."
+        yield from bench.ask("allow_wind", text, target)
+        bench.marks.forget_trip()
+    is_small_step = wind.target not in (None, target) and _is_near(rig, wind.speed, wind.target or 0)
+    is_kept = not is_small_step and (not bench.devices.fan or bench.devices.fan.is_driven)
+    is_there = _is_near(rig, wind.speed, target) and (is_kept if target else wind.is_off)
+    wind.target, bench.has_reference = target, False
     if not is_there:
         yield from _set_wind(bench, target)
     yield from _steady_wind(bench, typed)
 
 
+def has_tripped_a_guard(bench: Bench, typed: float) -> bool:
+    """Whether this wind or a lesser one has, without the operator having allowed it since."""
+    rig, tripped = bench.rig, bench.marks.tripped_wind
+    return bool(tripped and typed and rig.speed_at_model(typed) > tripped - 2 * wind_tolerance(rig, tripped))
+
+
+def calm_for_hands(bench: Bench, part: str) -> Procedure[None]:
+    """The crank, the angle and the model are changed with the wind down, unless that is done from outside."""
+    if part not in bench.rig.operator.from_outside:
+        yield from still_air(bench)
+
+
 def still_air(bench: Bench) -> Procedure[None]:
-    """As `reach_wind` for 0, but for a sensor that is yet to be zeroed."""
-    if not bench.is_wind_off:
+    """As `reach_wind` for 0, but also for a sensor that is yet to be zeroed."""
+    if not bench.wind.is_off:
+        bench.wind.target = None
         yield from _set_wind(bench, 0.0)
         if not (yield from bench.wait_until(lambda: is_air_still(bench), bench.rig.wind.timeout)):
-            raise WindrigError(f"The wind is still {bench.wind:.2f} m/s. Switch it off, or check its sensor's offset.")
+            raise WindrigError(
+                f"The wind is still {bench.wind.speed or 0:.2f} m/s. Switch it off, or check its sensor's offset."
+            )
 
 
 def is_air_still(bench: Bench) -> bool:
     """Once the wind has been switched off, a small and steady reading is the sensor's own offset."""
     fan, rig = bench.devices.fan, bench.rig
     is_switched_off = fan.is_stopped if fan else bench.operator.tunnel_speed == 0
-    is_small = rig.measures_wind and (bench.wind or 0) < LARGEST_OFFSET * rig.limits.wind
-    return bench.is_wind_off or (is_switched_off and is_small and _has_settled(bench))
+    is_small = rig.measures_wind and (bench.wind.speed or 0) < LARGEST_OFFSET * rig.limits.wind
+    return bench.wind.is_off or (is_switched_off and is_small and _has_settled(bench))
 
 
 def _set_wind(bench: Bench, target: float) -> Procedure[None]:
@@ -64,16 +84,15 @@ def _run_fan(bench: Bench, fan: Drive, tunnel: float) -> Procedure[None]:
     is_closed_loop = rig.measures_wind and tunnel > 0
     for _ in range(MOST_TRIMS):
         setting = min(tunnel * (bench.fan_trim if is_closed_loop else 1), rig.wind.fan.top_wind)
-        fan.ramp_to(setting)
-        if not (yield from bench.wait_until(lambda: fan.is_at_speed if tunnel else fan.is_stopped, rig.wind.timeout)):
-            raise DeviceError(f"{fan.name} has not come to its speed. Check its own ramp and limits.")
+        yield from bench.ramp(fan, setting)
+        yield from bench.wait_for_drive(lambda: fan.is_at_speed if tunnel else fan.is_stopped)
         yield from bench.wait(rig.wind.steady_time * (1 if rig.measures_wind else BLIND_WAIT))
         if not is_closed_loop:
             return
         yield from bench.wait_until(lambda: _has_settled(bench), rig.wind.timeout)
         reached = (bench.history.recent(1.0).measured_wind or 0) / rig.wind.tunnel_factor
         if not reached * MOST_TRIM > setting:
-            raise WindrigError(
+            raise FaultError(
                 f"The fan is set to {setting:.1f} m/s, and the sensor shows {reached:.1f}. "
                 "Check the sensor, and the fan's top_wind."
             )
@@ -83,14 +102,14 @@ def _run_fan(bench: Bench, fan: Drive, tunnel: float) -> Procedure[None]:
 
 
 def _steady_wind(bench: Bench, typed: float) -> Procedure[None]:
-    rig = bench.rig
+    rig, bench.activity = bench.rig, "Waiting for a steady wind"
     if not rig.measures_wind:
-        return
-    bench.activity = "Waiting for a steady wind"
-    if not (yield from bench.wait_until(lambda: _is_steady(bench, typed), rig.wind.timeout)):
+        yield from bench.wait_until(lambda: bool(typed) or bench.wind.is_off, rig.wind.timeout)
+    elif not (yield from bench.wait_until(lambda: _is_steady(bench, typed), rig.wind.timeout)):
         raise WindrigError(
-            f"The wind is {bench.wind:.2f} m/s, and has not settled at {typed:g} m/s within {rig.wind.timeout:g} s. "
-            "Check the tunnel, zero the sensor with `windrig calibrate sensor`, or widen wind.tolerance and wind.drift."
+            f"The wind is {bench.wind.speed:.2f} m/s, and has not settled at {typed:g} m/s within "
+            f"{rig.wind.timeout:g} s. Check the tunnel, zero the sensor with `windrig calibrate sensor`, "
+            "or widen wind.tolerance and wind.drift."
         )
 
 
@@ -110,7 +129,7 @@ def _is_near(rig: Rig, wind: float | None, target: float) -> bool:
         return False
     if not (rig.measures_wind or rig.wind.fan):
         return bool(np.isclose(wind, target))
-    return abs(wind - target) < (max(rig.wind.tolerance * target, LEAST_TOLERANCE) if target else rig.wind.still)
+    return abs(wind - target) < wind_tolerance(rig, target)
 
 
 def _is_steady(bench: Bench, target: float) -> bool:

@@ -26,13 +26,14 @@ PACKET_TYPE, PACKET_BYTES = 0x0A, 348
 PASCALS_PER_PSI = 6894.757
 SCAN_RATE = 850.0  # at which the ports of one frame are read; it must be 25 % above the pulses' rate
 TIMEOUT = 2.0
+SET_UP = "STOP", "SET FORMAT B B", "SET UNITS PA", "SET FPS 0", f"SET RATE {SCAN_RATE:g}", "SET TRIG 1"
 START, STOP = (1).to_bytes(4, "little"), bytes(4)
 
 _PACKET = np.dtype(
     {
-        "names": ["type", "size", "frame", "units_per_psi", "pressures", "seconds", "nanoseconds"],
-        "formats": ["i4", "i4", "i4", "f4", "64f4", "u4", "u4"],
-        "offsets": [0, 4, 8, 28, 76, 332, 336],
+        "names": ["type", "size", "frame", "valve", "units_per_psi", "pressures", "seconds", "nanoseconds"],
+        "formats": ["i4", "i4", "i4", "i4", "f4", "64f4", "u4", "u4"],
+        "offsets": [0, 4, 8, 20, 28, 76, 332, 336],
         "itemsize": PACKET_BYTES,
     }
 )
@@ -54,8 +55,16 @@ def parse_packets(data: bytes) -> Frames:
         raise ValueError("it sends something other than packets of type 0x0A (from firmware 4 on, SET SIM 64)")
     if not np.allclose(packets["units_per_psi"], PASCALS_PER_PSI, rtol=1e-4):
         raise ValueError("its unit is not Pa")
+    if packets["valve"].any():
+        raise ValueError("its valve is at Cal, so it does not see the taps (set the valve to Px)")
     times = packets["seconds"] + 1e-9 * packets["nanoseconds"]
     return Frames(packets["frame"].astype(np.int64), times, packets["pressures"].T.astype(np.float64))
+
+
+def has_missed_a_pulse(times: Floats, rate: float) -> bool:
+    """A stamp may follow its pulse by up to one scan. A missed pulse delays the later ones by more: a period."""
+    lateness = times - np.arange(len(times)) / rate
+    return len(times) > 1 and bool(np.ptp(lateness) > (1 / SCAN_RATE + 1 / rate) / 2)
 
 
 class Mps4264Scanner:
@@ -74,7 +83,7 @@ class Mps4264Scanner:
                 socket.create_connection((settings.host, settings.command_port), TIMEOUT)
             )
             self._skip_greeting()
-            for command in ("STOP", "SET UNITS PA", "SET FPS 0", f"SET RATE {SCAN_RATE:g}", "SET TRIG 1"):
+            for command in SET_UP:
                 self._command(command)
             self._data = sockets.enter_context(socket.create_connection((settings.host, settings.data_port), TIMEOUT))
             self._data.sendall(START)
@@ -99,7 +108,7 @@ class Mps4264Scanner:
         """After a missed pulse the numbers go on without a gap, and only the scanner's clock shows it."""
         if np.any(np.diff(frames.numbers, prepend=self._last.numbers[-1:]) != 1):
             raise ValueError("it has skipped a frame")
-        if np.any(np.diff(frames.times, prepend=self._last.times[-1:]) > 1.5 / self.stream.rate):
+        if has_missed_a_pulse(np.r_[self._last.times, frames.times], self.stream.rate):
             raise ValueError("it has missed a trigger pulse")
         if len(frames.numbers):
             self._last = frames

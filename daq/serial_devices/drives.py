@@ -1,6 +1,6 @@
-"""A motor drive. Nothing here waits for the motor, except `halt`: `tend` moves things on, block by block."""
+"""A motor drive. Nothing here waits for the motor: `tend` moves things on, block by block."""
 
-import time
+import math
 from contextlib import suppress
 
 from ...config.errors import DeviceError
@@ -9,35 +9,52 @@ from ...config.serial.drives import Inverter
 from .line import Lines, NoAnswerError
 from .modbus import Modbus
 
-IDLE_INTERVAL, STEADY_INTERVAL = 0.5, 0.25  # an exchange with one drive takes half a block at 19200 baud
+IDLE_INTERVAL, STEADY_INTERVAL = 0.5, 0.25  # s; an exchange with one drive takes half a block at 19200 baud
 TRIP_SECONDS = 2.0, 5.0  # one lost reply may cost a second
-PATIENCE_SECONDS = 4.0
-HALT_SECONDS = 30.0
-SPEED_TOLERANCE = 0.08
-STANDSTILL = 0.005  # of the top speed
+PATIENCE_SECONDS = 4.0  # without progress; the alarm is due within five
+SPEED_TOLERANCE = 0.08  # covers an induction motor's slip
+# As shares of the top speed.
+STANDSTILL = 0.005
+PROGRESS = 0.002  # above a speed reading's noise, and still met by a ramp of half an hour
 
 
 class Drive:
-    """Speeds are a crank's in Hz, or a fan's in m/s."""
+    """Speeds are a crank's in Hz, or a fan's in m/s.
+
+    `may_turn` is true from a start, or from finding the motor running, until read-back confirms the stop.
+    """
 
     def __init__(self, name: str, lines: Lines, settings: Inverter) -> None:
         self.name, self._settings, self._profile = f"The drive '{name}'", settings, PROFILES[settings.profile]
-        self._bus = Modbus(lines.to(self.name, settings), settings.unit)
-        self._registers = {**self._profile.registers, **settings.registers}
+        self._bus, self._addresses = Modbus(lines.to(self.name, settings), settings.unit), settings.addresses
         self._top_speed = settings.max_speed / settings.rpm_per_unit
-        counts = self._profile.full_scale_counts
-        self._counts_per_unit = settings.rpm_per_unit * (counts / settings.full_scale if counts else 1)
-        self._target = self._reference = self._untended = self._amiss = 0.0
+        self._counts_per_unit = settings.rpm_per_unit * settings.counts_per_rpm
+        self._target = self._reference = self._untended = 0.0
+        self._smallest_gap, self._stalled_for = math.inf, 0.0
         self._stage: int | None = None  # in the start sequence; None while it is told to stop
         self._sent: int | None = None
+        self._accepted: int | None = None  # the control word, once it has been read back
         self._status, self.speed = 0, 0.0
-        self.was_started, self.is_lost = False, True  # until it has answered a poll
+        self.may_turn, self.is_lost = False, True  # until it has answered a poll
 
     @property
     def is_stopped(self) -> bool:
-        """As the drive itself reports it."""
-        is_still = abs(self.speed) < STANDSTILL * self._top_speed and not self._status & ENABLED
-        return is_still and self._stage is None and not self.is_lost
+        """As the drive itself has reported it since it last ran."""
+        return self._reads_stopped and not self.may_turn
+
+    @property
+    def is_stopping(self) -> bool:
+        """It is told to stop and is slowing, however long its own ramp takes."""
+        return self._stage is None and not (self.is_stopped or self.is_lost or self._has_stalled)
+
+    @property
+    def is_out_of_control(self) -> bool:
+        """It may be turning, and is silent or does not slow. Only the emergency stop is left."""
+        return self.may_turn and self._stage is None and not (self.is_stopped or self.is_stopping)
+
+    @property
+    def is_driven(self) -> bool:
+        return self._stage is not None
 
     @property
     def has_tripped(self) -> bool:
@@ -50,7 +67,7 @@ class Drive:
 
     def require_trip(self) -> None:
         """If this program dies, only the drive's own communication-loss trip stops the motor."""
-        action, seconds = self._read("trip_action"), self._read("trip_time") / self._profile.trip_counts_per_second
+        action, seconds = self._read("trip_action"), self._read("trip_time") * self._settings.seconds_per_trip_count
         if action not in self._profile.stopping_trips or not TRIP_SECONDS[0] <= seconds <= TRIP_SECONDS[1]:
             raise DeviceError(
                 f"{self.name} would not stop if it lost contact (action {action}, after {seconds:g} s). "
@@ -61,32 +78,22 @@ class Drive:
         """Start if need be. At 0, stop once the ramp is down."""
         if speed and self._stage is None:
             self.require_trip()
-            self._stage, self.was_started = 0, True
-        self._target = speed
+            self._stage, self.may_turn = 0, True
+        self._aim_at(speed)
 
     def stop(self) -> None:
         """Now, on the drive's own ramp. It never raises: `is_stopped` tells what came of it."""
-        self._stage, self._target, self._reference = None, 0.0, 0.0
+        self._stage, self._reference = None, 0.0
+        self._aim_at(0.0)
         with suppress(DeviceError):
             self._command()
-
-    def halt(self) -> bool:
-        """Stop, and wait until the drive confirms it."""
-        deadline = time.monotonic() + HALT_SECONDS
-        with suppress(DeviceError):
-            while time.monotonic() < deadline:
-                self.stop()
-                self.poll()
-                if self.is_stopped:
-                    return True
-                time.sleep(0.1)
-        return False
 
     def reset_fault(self) -> None:
         self.poll()
         if self.has_tripped:
             for word in (self._profile.ramp_stop, self._profile.reset, self._profile.ramp_stop):
                 self._write("control", word)
+            self.poll()
 
     def tend(self, seconds: float) -> None:
         """Call this after each checked block. Its writes are what keeps the trip from firing."""
@@ -96,64 +103,27 @@ class Drive:
             return
         unchecked, self._untended = self._untended, 0.0
         try:
-            self.poll()
-            self._check(unchecked)
+            self.watch(unchecked)
+            self._check()
         except DeviceError:
-            self.stop()
+            if not self.is_out_of_control or self.is_lost:  # one that ignores the stop is left to its trip
+                self.stop()
+            self.may_turn |= self.is_stopping
             raise
         if self._stage is not None:
             self._advance(self._stage, seconds)
         self._command()
 
-    def _check(self, seconds: float) -> None:
-        if self.has_tripped:
-            code = format(self._read("fault"), self._profile.fault_format)
-            raise DeviceError(
-                f"{self.name} has tripped with fault {code}. Look it up in its manual, and remove the cause."
-            )
-        if self.is_stopped:
-            self.was_started, self._amiss = False, 0.0
-            return
-        if not self.was_started:
-            raise DeviceError(f"{self.name} was found running, and is being stopped. Find out why.")
-        if self._stage is None:
-            self._amiss += seconds
-            if self._amiss > HALT_SECONDS:
-                raise DeviceError(f"{self.name} does not come to a stop. Press the emergency stop.")
-            return
-        _, mask, expected = self._profile.start[self._stage]
-        is_obeying = self._status & mask == expected
-        is_following = (
-            abs(self.speed - self._reference) <= SPEED_TOLERANCE * self._target or self._reference != self._target
-        )
-        self._amiss = 0.0 if is_obeying and is_following else self._amiss + seconds
-        if self._amiss > PATIENCE_SECONDS and not is_obeying:
-            raise DeviceError(
-                f"{self.name} does not start or run (status {self._status:#06x}). "
-                "Check its enable, its emergency stop, and that it is set to remote."
-            )
-        if self._amiss > PATIENCE_SECONDS or self.speed > (1 + 2 * SPEED_TOLERANCE) * self._top_speed:
-            raise DeviceError(
-                f"{self.name} runs at {self.speed:.2f} {self._settings.unit_name}, not {self._reference:.2f}. "
-                "Check its load, its own limits and ramps, and full_scale."
-            )
-
-    def _advance(self, stage: int, seconds: float) -> None:
-        _, mask, expected = self._profile.start[stage]
-        if self._status & mask != expected or self._sent != self._profile.start[stage].word:
-            return
-        if stage < len(self._profile.start) - 1:
-            self._stage = stage + 1
-            return
-        reach = self._settings.ramp * seconds
-        self._reference = min(max(self._target, self._reference - reach), self._reference + reach)
-        if self._reference == self._target == 0:
-            self._stage = None
-
-    def _command(self) -> None:
-        self._sent = self._profile.ramp_stop if self._stage is None else self._profile.start[self._stage].word
-        self._write("control", self._sent)
-        self._write("reference", round(self._reference * self._counts_per_unit))
+    def watch(self, seconds: float) -> None:
+        """Poll, and note for how long the speed has come no nearer to its target."""
+        self.poll()
+        self.may_turn &= not self._reads_stopped
+        gap = abs(self.speed - self._target)
+        is_there = self.is_stopped or (self._is_obeying and gap < SPEED_TOLERANCE * self._target)
+        if is_there or gap < self._smallest_gap - PROGRESS * self._top_speed:
+            self._smallest_gap, self._stalled_for = gap, 0.0
+        else:
+            self._stalled_for += seconds
 
     def poll(self) -> None:
         try:
@@ -163,9 +133,78 @@ class Drive:
             raise
         self.speed, self.is_lost = (counts - 65_536 * (counts > 32_767)) / self._counts_per_unit, False
 
+    @property
+    def _reads_stopped(self) -> bool:
+        is_still = abs(self.speed) < STANDSTILL * self._top_speed and not self._status & ENABLED
+        return is_still and self._stage is None and not self.is_lost
+
+    @property
+    def _has_stalled(self) -> bool:
+        return self._stalled_for > PATIENCE_SECONDS
+
+    @property
+    def _is_obeying(self) -> bool:
+        _, mask, expected = self._profile.start[self._stage or 0]
+        return self._status & mask == expected
+
+    def _aim_at(self, speed: float) -> None:
+        if speed != self._target:
+            self._target, self._smallest_gap, self._stalled_for = speed, math.inf, 0.0
+
+    def _check(self) -> None:
+        if self.has_tripped:
+            code = format(self._read("fault"), self._profile.fault_format)
+            raise DeviceError(
+                f"{self.name} has tripped with fault {code}. Look it up in its manual, and remove the cause."
+            )
+        if self._stage is not None:
+            self._check_running()
+        elif self.is_out_of_control:
+            raise DeviceError(f"{self.name} does not slow down. Press the emergency stop, and set it to remote.")
+        elif not (self.is_stopped or self.may_turn):
+            self._smallest_gap = math.inf
+            raise DeviceError(f"{self.name} was found running, and is being stopped. Find out why.")
+
+    def _check_running(self) -> None:
+        word = self._read("control")
+        if self._accepted is not None and self._accepted == self._sent != word:
+            raise DeviceError(f"{self.name} was stopped from elsewhere, as by `windrig safe`. Inspect the rig.")
+        self._accepted = word
+        if self._has_stalled and not self._is_obeying:
+            raise DeviceError(
+                f"{self.name} does not start or run (status {self._status:#06x}). "
+                "Check its enable, its emergency stop, and that it is set to remote."
+            )
+        # A drive with a least speed stands at it until the ramp has come that far.
+        is_stuck = self._has_stalled and self._reference == self._target
+        if is_stuck or not -STANDSTILL < self.speed / self._top_speed < 1 + 2 * SPEED_TOLERANCE:
+            raise DeviceError(
+                f"{self.name} runs at {self.speed:.2f} {self._settings.unit_name}, not {self._reference:.2f}. "
+                "Check its load, its own limits and ramps, and full_scale."
+            )
+
+    def _advance(self, stage: int, seconds: float) -> None:
+        if not self._is_obeying or self._sent != self._profile.start[stage].word:
+            return
+        if stage < len(self._profile.start) - 1:
+            self._stage = stage + 1
+            return
+        reach = self._settings.ramp * seconds
+        self._reference = min(max(self._target, self._reference - reach), self._reference + reach)
+        if self._target == 0 and (self._reference == 0 or self._stalled_for > PATIENCE_SECONDS / 2):
+            self._stage, self._reference = None, 0.0
+
+    def _command(self) -> None:
+        """A run word that the drive has accepted is not sent again, so that it can never undo another's stop."""
+        word = self._profile.ramp_stop if self._stage is None else self._profile.start[self._stage].word
+        if self._stage is None or not word == self._sent == self._accepted:
+            self._sent, self._accepted = word, None
+            self._write("control", word)
+        self._write("reference", round(self._reference * self._counts_per_unit))
+
     def _read(self, register: Register) -> int:
-        return self._bus.read_register(self._registers[register])
+        return self._bus.read_register(self._addresses[register])
 
     def _write(self, register: Register, value: int) -> None:
         with suppress(NoAnswerError):  # the next poll tells whether it arrived
-            self._bus.write_register(self._registers[register], value)
+            self._bus.write_register(self._addresses[register], value)

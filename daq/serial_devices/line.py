@@ -26,11 +26,18 @@ class NoAnswerError(DeviceError):
     """The reply is missing or garbled, so whether the device acted is unknown."""
 
 
-class Lines:
-    """The open ports. Devices on one RS-485 line share theirs."""
+class PortInUseError(DeviceError):
+    """Another process holds the port."""
 
-    def __init__(self, wiring: Wiring) -> None:
-        self._wiring = wiring
+
+class Lines:
+    """The open ports. Devices on one RS-485 line share theirs.
+
+    Only a stop may do without `exclusive`, which lets it past a hung service's lock.
+    """
+
+    def __init__(self, wiring: Wiring, exclusive: bool = True) -> None:
+        self._wiring, self.exclusive = wiring, exclusive
         self._ports: dict[str, serial.Serial] = {}
 
     def to(self, name: str, device: SerialDevice) -> "Line":
@@ -42,9 +49,10 @@ class Lines:
                     device.port,
                     device.baud,
                     parity=device.parity,
+                    stopbits=device.stop_bits,
                     timeout=POLL,
                     write_timeout=WRITE_SECONDS,
-                    exclusive=True,
+                    exclusive=self.exclusive,
                 )
         return Line(name, device, self._ports[device.port])
 
@@ -87,4 +95,5 @@ def _explained(name: str, cause: str = "is gone", remedy: str = "Check its adapt
         yield
     except (*PORT_ERRORS, ValueError) as error:
         reason = getattr(error.__context__, "strerror", None) or error
-        raise DeviceError(f"{name} {cause}: {reason}. {remedy}.") from error
+        is_held = isinstance(error.__context__, BlockingIOError)
+        raise (PortInUseError if is_held else DeviceError)(f"{name} {cause}: {reason}. {remedy}.") from error

@@ -66,7 +66,7 @@ class Relays:
         self.closed = self._read()
 
     def switch(self, closed: frozenset[int]) -> None:
-        self.closed |= closed  # until the board says otherwise, assume that it acted
+        self.closed, self.is_lost = self.closed | closed, True  # until the board says otherwise
         with suppress(NoAnswerError):  # the read-back tells
             self._board.write([relay in closed for relay in range(1, self._count + 1)])
         self.closed = self._read()
@@ -77,4 +77,7 @@ class Relays:
             )
 
     def _read(self) -> frozenset[int]:
-        return frozenset(relay for relay, state in enumerate(self._board.read(), start=1) if state)
+        self.is_lost = True
+        states = self._board.read()
+        self.is_lost = False
+        return frozenset(relay for relay, state in enumerate(states, start=1) if state)

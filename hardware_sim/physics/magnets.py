@@ -33,6 +33,10 @@ class Magnets:
     def current(self) -> float:
         return AMPERES_EACH * len(self._powered)
 
+    @property
+    def are_holding(self) -> bool:
+        return any(grip.startswith("magnet") for grip in self._section.grips)
+
     def switch(self, relays: list[bool]) -> None:
         self.relays = relays
         powered = {name for name, magnet in self._release.magnets.items() if relays[magnet.relay - 1]}

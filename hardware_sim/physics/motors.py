@@ -9,6 +9,7 @@ from ...config.serial.drives import Inverter
 from .timeline import STEP, Floats, Timeline
 
 RAMP = 1000.0  # rpm/s of the inverter's own ramp
+SLOW_RAMP_SECONDS = 60.0  # to the top speed, as a large fan has it
 COASTING = 400.0
 HARMONICS = np.array([1, 0.03j, 0.004])  # a crank with a finite rod
 
@@ -36,7 +37,8 @@ class Motor:
     def spin(self, ticks: int) -> float:
         """The drive's own idea of the speed, in Hz or m/s."""
         target = (self.target or 0.0) * (0.7 if f"overloaded:{self.name}" in self.faults else 1)
-        reach = (COASTING if self.target is None else RAMP) * ticks * STEP
+        ramp = self._drive.max_speed / SLOW_RAMP_SECONDS if f"slow_ramp:{self.name}" in self.faults else RAMP
+        reach = (COASTING if self.target is None else ramp) * ticks * STEP
         self.speed = min(max(target, self.speed - reach), self.speed + reach)
         self.fastest = max(self.fastest, self.speed)
         return self.speed / self._drive.rpm_per_unit

@@ -36,7 +36,7 @@ class Operator:
     def ask(self, action: str, value: Any) -> None:
         self._asked += 1
         self._timeline.reseed(self._asked)
-        self._queue.append(self._chores[action](value))
+        self._queue.append(self._chores.get(action, _nod)(value))
         if len(self._queue) == 1:
             self._timeline.after(self._timeline.random.uniform(0.3, 0.8), self._go_on)
 
@@ -46,6 +46,11 @@ class Operator:
                 self._timeline.after(pause, self._go_on)
                 return
             self._queue.popleft()
+
+
+def _nod(_: object) -> Chore:
+    """What needs no more than a word."""
+    yield 0.5
 
 
 def wind_chores(tunnel: Tunnel, watches_dial: bool) -> dict[str, Callable[[Any], Chore]]:
@@ -60,7 +65,7 @@ def wind_chores(tunnel: Tunnel, watches_dial: bool) -> dict[str, Callable[[Any],
     return {"set_wind": set_wind, "lower_wind": set_wind}
 
 
-def sprung_chores(section: SprungSection, magnets: Magnets) -> dict[str, Callable[[Any], Chore]]:
+def sprung_chores(section: SprungSection, magnets: Magnets | None) -> dict[str, Callable[[Any], Chore]]:
     def hold_at(position: Floats) -> None:
         for hooked in section.grips:
             section.set_grip(hooked, None)
@@ -74,6 +79,7 @@ def sprung_chores(section: SprungSection, magnets: Magnets) -> dict[str, Callabl
         section.set_grip("hand", None)
 
     def hook(pattern: str) -> Chore:
+        assert magnets
         hold_at(magnets.hanging_position(pattern))
         yield 1.0
         magnets.hook(pattern)
@@ -101,10 +107,7 @@ def driven_chores(rig: Rig, section: DrivenSection, motors: dict[str, Motor]) ->
         section.angle_wanted = angle
         yield 1.5
 
-    def stand_clear(_: None) -> Chore:
-        yield 0.5
-
-    return {"stand_clear": stand_clear, "set_crank": set_crank, "set_angle": set_angle}
+    return {"set_crank": set_crank, "set_angle": set_angle}
 
 
 def calibration_chores(posed: dict[str, float], applied: References) -> dict[str, Callable[[Any], Chore]]:

@@ -25,11 +25,12 @@ class Tunnel:
     def is_settled(self) -> bool:
         return abs(self.speed - self.target) < 0.005 * self.target + 0.01
 
-    def advance(self, ticks: int) -> Floats:
+    def advance(self, ticks: int, is_powered: bool = True) -> Floats:
         """Along-wind and upward gusts, as shares of the speed."""
-        self.speed += (self.target - self.speed) * -math.expm1(-ticks * STEP / FAN_SECONDS)
-        if abs(self.speed - self.target) < 1e-3:
-            self.speed = self.target
+        target = self.target if is_powered else 0.0
+        self.speed += (target - self.speed) * -math.expm1(-ticks * STEP / FAN_SECONDS)
+        if abs(self.speed - target) < 1e-3:
+            self.speed = target
         settings = self._rig.simulator
         persistence = math.exp(-STEP * self.speed / settings.turbulence_scale)
         strength = settings.turbulence * settings.has("buffeting") * math.sqrt(1 - persistence**2)

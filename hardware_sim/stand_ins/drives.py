@@ -14,14 +14,15 @@ INHIBITED, READY, SWITCHED_ON, ENABLED = range(4)
 
 
 class _Inverter(ABC):
-    ADDRESSES: ClassVar[dict[str, int]]
+    """Its own manual says what an address holds. The rig file's `registers` only add those that it does not know."""
+
+    ADDRESSES: ClassVar[dict[int, str]]
     LOST_CONTACT: ClassVar[int]
     OVERCURRENT: ClassVar[int]
-    COUNTS_PER_SECOND: ClassVar[int]
 
     def __init__(self, settings: Inverter, motor: Motor, timeline: Timeline) -> None:
         self._settings, self._motor, self._timeline = settings, motor, timeline
-        self._names = {address: name for name, address in (self.ADDRESSES | settings.registers).items()}
+        self._names = {address: str(name) for name, address in settings.addresses.items()} | self.ADDRESSES
         self._control = self._reference = self._fault = self._last_write = 0
         self._state = INHIBITED
         self.respond = ModbusDevice(settings.unit, {0x03: self._read, 0x06: self._write}).respond
@@ -44,7 +45,7 @@ class _Inverter(ABC):
         silence = (self._timeline.tick - self._last_write) * STEP
         if self._has("tripped"):
             self._trip(self.OVERCURRENT)
-        elif self._motor.target and silence > TRIP_SECONDS and not self._has("no_trip"):
+        elif self._motor.target and silence > TRIP_SECONDS and not (self._has("no_trip") or self._has("local")):
             self._trip(self.LOST_CONTACT)
         self._timeline.after(0.2, self._watch)
 
@@ -55,12 +56,15 @@ class _Inverter(ABC):
     def _read(self, first: int, count: int, _: bytes) -> bytes:
         values = {
             "control": self._control,
-            "reference": self._reference,
+            "reference": self._reference % 65_536,
             "status": self._status(),
-            "speed": round(self._motor.speed * self._counts_per_rpm()),
+            "speed": round(self._motor.speed * self._counts_per_rpm()) % 65_536,
             "fault": self._fault,
             "trip_action": int(not self._has("no_trip")),
-            "trip_time": round(self.COUNTS_PER_SECOND * TRIP_SECONDS),
+            "trip_mode": 1,
+            "trip_seconds": round(TRIP_SECONDS),
+            "trip_tenths": round(10 * TRIP_SECONDS),
+            "trip_time": round(TRIP_SECONDS / self._settings.seconds_per_trip_count),
         }
         return struct.pack(f">B{count}H", 2 * count, *(values[self._names[first + n]] for n in range(count)))
 
@@ -70,7 +74,7 @@ class _Inverter(ABC):
                 self._fault = 0
             self._control = value
         else:
-            self._reference = value
+            self._reference = int.from_bytes(value.to_bytes(2), signed=True)
         self._last_write = self._timeline.tick
         if not self._fault and not self._has("local"):
             self._motor.command(self._obey(self._control))
@@ -78,16 +82,15 @@ class _Inverter(ABC):
 
 
 class AbbDrive(_Inverter):
+    """It answers to the parameters of the 580 family in both of their address modes, and to those of the 550."""
+
     ADDRESSES: ClassVar = {
-        "control": 0,
-        "reference": 1,
-        "status": 3,
-        "speed": 4,
-        "fault": 400,
-        "trip_action": 5813,
-        "trip_time": 5815,
+        **{0: "control", 1: "reference", 3: "status", 4: "speed"},
+        **{400: "fault", 5813: "trip_action", 5814: "trip_mode", 5815: "trip_seconds"},
+        **{1024: "fault", 14861: "trip_action", 14862: "trip_mode", 14863: "trip_seconds"},
+        **{3017: "trip_action", 3018: "trip_tenths"},
     }
-    LOST_CONTACT, OVERCURRENT, COUNTS_PER_SECOND = 0x6681, 0x2310, 1
+    LOST_CONTACT, OVERCURRENT = 0x6681, 0x2310
 
     def _counts_per_rpm(self) -> float:
         return 20_000 / self._settings.full_scale
@@ -104,22 +107,17 @@ class AbbDrive(_Inverter):
         return self._reference / self._counts_per_rpm() if is_released else 0.0
 
     def _status(self) -> int:
-        is_stopping = self._motor.target == 0 and self._motor.speed > 0
+        is_stopping = self._motor.target == 0 and self._motor.speed != 0
         bits = 0x07 if is_stopping else (0x40, 0x01, 0x03, 0x07)[self._state]
         return bits | 0x30 | 0x08 * bool(self._fault) | 0x200 * (not self._has("local"))
 
 
 class Cia402Drive(_Inverter):
     ADDRESSES: ClassVar = {
-        "control": 8501,
-        "reference": 8602,
-        "status": 3201,
-        "speed": 8604,
-        "fault": 7121,
-        "trip_action": 7010,
-        "trip_time": 6005,
+        **{8501: "control", 8602: "reference", 3201: "status", 8604: "speed"},
+        **{7121: "fault", 7010: "trip_action", 6005: "trip_tenths"},
     }
-    LOST_CONTACT, OVERCURRENT, COUNTS_PER_SECOND = 5, 9, 10
+    LOST_CONTACT, OVERCURRENT = 5, 9
 
     def _obey(self, word: int) -> float | None:
         if word & 0x06 != 0x06:
@@ -134,4 +132,4 @@ class Cia402Drive(_Inverter):
         return 0x28 if self._fault else (0x40, 0x21, 0x23, 0x27)[self._state]
 
 
-DRIVES = {"abb": AbbDrive, "cia402": Cia402Drive}
+DRIVES = {"abb": AbbDrive, "acs550": AbbDrive, "cia402": Cia402Drive}

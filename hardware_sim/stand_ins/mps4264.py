@@ -1,5 +1,6 @@
 """A Scanivalve MPS4264 on loopback TCP: text commands on one port, binary frames on the other."""
 
+import math
 import socket
 import struct
 from collections.abc import Callable
@@ -19,7 +20,7 @@ class Mps4264:
         self._name, self._simulated = name, simulated
         self._doors = {role: socket.create_server(("127.0.0.1", 0)) for role in ("command", "data")}
         self._clients: dict[str, socket.socket] = {}
-        self._settings = {"RATE": "10", "FPS": "100", "UNITS": "PSI", "TRIG": "0"}
+        self._settings = {"RATE": "10", "FPS": "100", "UNITS": "PSI", "TRIG": "0", "FORMAT": "B L"}
         self._typed, self._is_scanning, self._frame = b"", False, 0
 
     def location(self) -> dict[str, str | int]:
@@ -45,13 +46,15 @@ class Mps4264:
         for row, tap in enumerate(taps):
             if playback := self._simulated.playback:
                 playback.over(pressures[row], tap.name, self._frame + np.arange(len(times)))
-        packets = b""
+        packets, valve = b"", int(f"valve_at_cal:{self._name}" in self._simulated.faults)
         for time, frame in zip(times, pressures.T * factor / PASCALS_PER_PSI, strict=True):
             self._frame += 1
-            head = 0x0A, 348, self._frame, 2, rate, 0, 23, factor, 0, 0, 0
-            packets += struct.pack(
-                ">4if2if3I8f64f4I", *head, *[25.0] * 8, *frame, *divmod(round(1e9 * time), 10**9), 0, 0
-            )
+            head = 0x0A, 348, self._frame, 2, rate, valve, 23, factor, 0, 0, 0
+            stamp = divmod(round(1e9 * math.ceil(time * rate) / rate), 10**9)  # that of the next scan
+            if self._settings["FORMAT"] == "B B":
+                packets += struct.pack(">4if2if3I8f64f4I", *head, *[25.0] * 8, *frame, *stamp, 0, 0)
+            else:  # an array for LabVIEW
+                packets += struct.pack(">66f", self._frame, 25.0, *frame)
         self._send("data", packets)
 
     def close(self) -> None:
@@ -85,8 +88,8 @@ class Mps4264:
                 self._is_scanning = False
             case ["STATUS"]:
                 return "STATUS: SCAN" if self._is_scanning else "STATUS: READY"
-            case ["SET", name, value] if name in self._settings and not self._is_scanning:
-                self._settings[name] = value
+            case ["SET", name, *values] if name in self._settings and not self._is_scanning:
+                self._settings[name] = " ".join(values)
             case _:
                 return "ERROR: Invalid command"
         return ""

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...config.campaign import Reading
 from ...config.errors import InputError, WindrigError
+from ...config.host.files import note_input
 from . import catman, excel, labview, matlab, text
 from .table import Table
 
@@ -26,6 +27,7 @@ BY_SUFFIX: dict[str, Reader] = {".bin": catman.read_binary, ".mat": matlab.read,
 
 
 def read_table(path: Path, reading: Reading = AS_IT_IS) -> Table:
+    note_input(path)
     try:
         if not path.is_file() or path.stat().st_size > MAX_BYTES:
             path.stat()

@@ -2,14 +2,12 @@ import os
 import signal
 
 import pytest
-from lab import eventually, windrig, write_rig
+from lab import NO_TAPS, QUICK, eventually, windrig, write_rig
 
 from windrig.storage import open_run
 
 pytestmark = pytest.mark.slow
 
-NO_TAPS = r"(?s)\[scanners\.tap\].*?\n\]\n", ""
-QUICK = "unit = 1 ", "timeout = 0.2\nunit = 1 "
 LONG_STEP = {"motion": "heave", "frequency": 3, "wind": 0, "duration": 600}
 
 

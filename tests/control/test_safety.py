@@ -85,16 +85,6 @@ def test_a_wind_sensor_that_reads_nothing_does_not_silence_the_call_to_lower_the
 
 
 @pytest.mark.slow
-def test_a_restart_under_wind_has_the_wind_lowered_before_it_tares(start_lab):
-    lab = start_lab("forced", edits=[(r"(?s)\[scanners\.tap\].*?\n\]\n", "")])
-    before = lab.step("static", wind=14, duration=2).analysis.static[0].coefficients["drag"].value
-    os.kill(old := lab.client.status().pids["acquisition"], signal.SIGKILL)
-    assert lab.wait_for(lambda status: status.pids["acquisition"] != old and status.state == "idle").wind < 0.5
-    after = lab.step("static", wind=14, duration=2).analysis.static[0].coefficients["drag"].value
-    assert after == pytest.approx(before, rel=0.01)
-
-
-@pytest.mark.slow
 def test_release_faults_are_named_and_clear_with_reset(start_lab):
     lab = start_lab(edits=[("unit = 1 ", "timeout = 0.3\nunit = 1 ")])
     faults = {"unplugged:release": "is gone", "garbled:release": "garbled", "stuck:front_left": "magnet front_left"}

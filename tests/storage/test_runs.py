@@ -9,6 +9,7 @@ from windrig.config.rig import Rig
 from windrig.config.run import Event, RunEnd, RunHeader, Stream, StreamChannel
 from windrig.config.steps import DecayStep
 from windrig.storage import open_run
+from windrig.storage.runs.reader import Run
 from windrig.storage.runs.writer import RunWriter
 
 ENCODERS = ["front_left", "front_right", "back_left", "back_right"]
@@ -72,3 +73,11 @@ def test_a_flipped_byte_is_noticed(run_file):
     run_file.write_bytes(content)
     with open_run(run_file) as run, pytest.raises(InputError, match="damaged"):
         run["heave"]
+
+
+def test_a_condensed_run_keeps_its_phase(run_file):
+    with open_run(run_file) as whole:
+        run = Run(h5py.File(run_file), whole.header, most=200)
+        assert run.rate == 100
+        assert run["heave"][3:-3] == pytest.approx(heave(run.time[3:-3]), abs=3e-5)
+        run.close()

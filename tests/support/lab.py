@@ -11,10 +11,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from windrig.config import WindrigError, presets
+from windrig.config.description import load
+from windrig.config.rig import Rig
 from windrig.control import Client
 from windrig.hardware_sim.link import RigLink, socket_for
 
 WINDRIG = str(Path(sys.executable).with_name("windrig"))
+
+# Edits to a preset.
+FAN = r'set_by = "operator".*\n# fan', 'set_by = "drive"\nfan'
+NO_TAPS = r"(?s)\[scanners\.tap\].*?\n\]\n", ""
+NO_MAGNETS = r"(?s)\[release\].*?(?=\[simulator\])", ""
+QUICK = "unit = 1 ", "timeout = 0.2\nunit = 1 "
 
 
 def windrig(*arguments, **options):
@@ -56,14 +64,20 @@ def without_channel(name):
 
 
 class Lab:
-    def __init__(self, folder, preset="decay", edits=(), simulator="", speed=200, environment=()):
+    def __init__(
+        self, folder, preset="decay", edits=(), simulator="", speed=200, environment=(), has_own_simulator=False
+    ):
         self.rig_file, self.data = write_rig(folder, preset, edits, simulator), folder / "data"
         self._speed, self.log, self._extra = speed, folder / "service.log", dict(environment)
+        self._has_own_simulator, self._simulator = has_own_simulator, None
 
     def __enter__(self):
         self._sockets = TemporaryDirectory()
         self.address = f"ipc://{self._sockets.name}/control"
         self.environment = {**os.environ, "WINDRIG_ADDRESS": self.address, **self._extra}
+        if self._has_own_simulator:  # which outlives the service
+            self._simulator = subprocess.Popen([WINDRIG, "sim", self.rig_file], stderr=subprocess.DEVNULL)
+            eventually(socket_for(self.rig_file).exists, 120)
         command = [WINDRIG, "serve", self.rig_file, "--simulate", "--speed", str(self._speed), "--data", self.data]
         with self.log.open("a") as log:
             self.process = subprocess.Popen(command, stderr=log, env=self.environment)
@@ -83,6 +97,9 @@ class Lab:
         finally:
             self.process.kill()
             self._sockets.cleanup()
+            if self._simulator:
+                self._simulator.terminate()
+                self._simulator.wait(60)
         assert "Traceback" not in self.log.read_text(), self.log.read_text()
 
     def wait_for(self, condition):
@@ -128,3 +145,7 @@ class Lab:
 
 def is_recording(status):
     return status.state == "recording" and status.job.progress > 0.1
+
+
+def load_rig(folder, preset="decay", edits=(), simulator=""):
+    return load(Rig, write_rig(folder, preset, edits, simulator))

@@ -9,8 +9,13 @@ import time
 import tty
 from contextlib import closing, contextmanager
 
+from windrig.daq.serial_devices.drives import Drive
 from windrig.daq.serial_devices.line import Lines
+from windrig.daq.serial_devices.relays import Relays
 from windrig.daq.wiring import as_described
+from windrig.hardware_sim.rig import SimulatedRig
+from windrig.hardware_sim.server import serial_devices
+from windrig.hardware_sim.stand_ins.serial_port import SerialPort
 
 
 @contextmanager
@@ -60,6 +65,31 @@ def scripted_device(settings, replies):
 
 
 @contextmanager
+def simulated_ports(rig):
+    """The simulator's serial devices, without a DAQ. Gives the rig, whose time is the test's, and a wiring."""
+    simulated, ports = SimulatedRig(rig), {}
+    for name, settings, device in serial_devices(simulated):
+        ports.setdefault(settings.address, SerialPort(False, simulated.faults)).devices[name] = device
+    locations = {address: port.location() for address, port in ports.items()}
+    handlers = {end: answer for port in ports.values() for end, answer in port.handlers().items()}
+
+    def answer(stop):
+        while not stop.is_set():
+            for ready in select.select(handlers, [], [], 0.01)[0]:
+                handlers[ready]()
+
+    def wiring(device):
+        return device.model_copy(update=locations[device.address])
+
+    try:
+        with _in_background(answer):
+            yield simulated, wiring
+    finally:
+        for port in ports.values():
+            port.close()
+
+
+@contextmanager
 def pymodbus_device(settings, coils, registers):
     """A line to pymodbus's own server, in a process of its own. Two terminals are joined like a null-modem cable."""
 
@@ -89,3 +119,26 @@ words = [SimData(0, values={registers}, datatype=DataType.REGISTERS)]
 device = SimDevice({unit}, simdata=(bits, bits, words, words))
 StartSerialServer(device, port="{port}", baudrate=9600, trace_connect=lambda is_up: print(is_up, flush=True))
 """
+
+
+class WiredRig:
+    """A rig's drives and relays on their stand-ins. `run` lets time pass, and tends them as the service does."""
+
+    def __init__(self, stack, rig):
+        self.rig = rig
+        self.simulated, self.wiring = stack.enter_context(simulated_ports(rig))
+        self.lines = stack.enter_context(closing(Lines(self.wiring)))
+        self.drives = {name: Drive(name, self.lines, settings) for name, settings in rig.inverters.items()}
+        self.relays = rig.release and Relays(self.lines.to("The relay board", rig.release), rig.release)
+        for drive in self.drives.values():
+            drive.poll()
+
+    def run(self, seconds, each_block=lambda: None):
+        for _ in range(round(10 * seconds)):
+            self.simulated.advance_to(self.simulated.now + 0.1 - 1e-9)
+            for drive in self.drives.values():
+                drive.tend(0.1)
+            each_block()
+
+    def rpm(self, name="main"):
+        return self.simulated.motors[name].speed

@@ -155,3 +155,12 @@ def test_one_or_three_degrees_of_freedom(free, tmp_path):
     found = {row.name: row.value for row in analyse(HAMBURG.campaign(tmp_path, records), Options()).derivatives}
     names = np.array([in_phase, with_velocity])
     assert found == pytest.approx(dict(zip(names[:, *pick].ravel(), values[:, *pick].ravel(), strict=True)), rel=0.01)
+
+
+def test_the_stds_of_single_records_are_of_the_size_of_their_errors(tmp_path):
+    errors = []
+    for seed in range(6):
+        campaign = HAMBURG.campaign(tmp_path, [record(HAMBURG, wind, seed=seed) for wind in (0, 6)])
+        rows = analyse(campaign, Options()).derivatives
+        errors += [(row.value - HAMBURG.system(6)[1][row.name]) / row.std for row in rows]
+    assert 0.5 < np.sqrt(np.mean(np.square(errors))) < 2

@@ -113,3 +113,13 @@ def test_static_records_give_coefficients_slopes_and_checks(tmp_path):
     assert (level.den_hartog.value, level.divergence_factor, level.strouhal) == pytest.approx((-2.6, 2, 0.6), rel=0.01)
     assert level.can_gallop
     assert level.can_diverge
+
+
+def test_the_still_air_records_error_is_in_the_std(tmp_path):
+    """White noise of σ on N samples leaves σ √(2/N) in each part of a phasor."""
+    still, windy = (record("heave", wind, noise=1e-5, seconds=20) for wind in (0, 6.7))
+    still["columns"]["lift [N]"] += np.random.default_rng(0).normal(size=12500)
+    [h1, *_] = analyse(CAO.campaign(tmp_path, [still, windy], "heave-up"), Options()).derivatives
+    omega = 2 * np.pi * h1.wind / (h1.reduced_velocity * CAO.width)
+    per_derivative = 0.5 * CAO.density * CAO.width**2 * CAO.span * omega**2 * 0.02
+    assert h1.std == pytest.approx(np.sqrt(2 / 12500) / per_derivative, rel=0.35)

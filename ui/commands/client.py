@@ -1,8 +1,13 @@
 """Short requests to the running service."""
 
+import sys
 from contextlib import closing
+from typing import Any
 
-from ..views.console import print_json
+import typer
+
+from ..views.console import print_json, print_problems
+from .jobs import run_job
 from .options import Address, Json
 
 
@@ -22,13 +27,20 @@ def pause(address: Address = None, json: Json = False) -> None:
 
 
 def resume(address: Address = None, json: Json = False) -> None:
-    """Go on with a sweep that was paused, aborted or cut off."""
-    _request("resume", address, json)
+    """Go on with a sweep that was paused, aborted or cut off. At a terminal, follow it as `sweep` does."""
+    if json or not sys.stdout.isatty():
+        _request("resume", address, json)
+    else:
+        from ...control.protocol import Resume
+
+        run_job(lambda client, watch: client.run(Resume(), watch), address, json)
 
 
 def abort(address: Address = None, json: Json = False) -> None:
-    """End the job, keep its runs, and make the rig safe."""
-    _request("abort", address, json)
+    """End the job, keep its runs, and make the rig safe. It fails unless each drive confirms its stop."""
+    if _request("abort", address, json).get("motors") == "unconfirmed":
+        print_problems("Not safe", ["A drive does not confirm its stop. Press the emergency stop."])
+        raise typer.Exit(1)
 
 
 def reset(address: Address = None, json: Json = False) -> None:
@@ -36,10 +48,11 @@ def reset(address: Address = None, json: Json = False) -> None:
     _request("reset", address, json)
 
 
-def _request(command: str, address: str | None, json: bool) -> None:
+def _request(command: str, address: str | None, json: bool) -> dict[str, Any]:
     from ...control.connection import Connection
     from ..views.status import print_status
 
     with closing(Connection(address)) as connection:
-        status = connection.ask({"do": command})
+        status = connection.abort() if command == "abort" else connection.ask({"do": command})
     (print_json if json else print_status)(status)
+    return status

@@ -56,8 +56,6 @@ def export(
     else:
         with working() as progress:
             analysis = analyse(source, Options(method=method, convention=convention, rig=rig), progress)
-        if any(target.resolve() == (source.parent / run.file).resolve() for run in analysis.runs):
-            raise InputError(f"{target} is one of the campaign's records. Choose another --out.")
         print_warnings(analysis.warnings)
         found, notes = analysis_sheets(analysis), analysis_notes(analysis, source)
         if not (sheets := [sheet for sheet in found if table in (None, sheet.name)]):

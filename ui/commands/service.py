@@ -1,5 +1,6 @@
 """The commands that keep running."""
 
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -51,8 +52,9 @@ def serve(
 
 def sim(rig_file: RigFile, json: Json = False) -> None:
     """Run the simulated rig alone. `serve --simulate` attaches to it."""
+    from ...config.description import load
+    from ...config.rig import Rig
     from ...control.supervisor import stop_signals
-    from ..processes.launch import load_rig
     from ..processes.simulation import run_simulator
 
     def announce() -> None:
@@ -61,7 +63,23 @@ def sim(rig_file: RigFile, json: Json = False) -> None:
             print_json({"rig": str(rig_file)})
 
     with stop_signals() as stop:
-        run_simulator(load_rig(rig_file), rig_file, stop, announce)
+        run_simulator(load(Rig, rig_file), rig_file, stop, announce)
+
+
+def inject(
+    rig_file: RigFile,
+    faults: Annotated[
+        list[str] | None, typer.Argument(metavar="FAULT...", help="Such as tunnel_off, or frozen:CHANNEL.")
+    ] = None,
+    clear: Annotated[bool, typer.Option("--clear", help="First take away all faults that are in force.")] = False,
+    json: Json = False,
+) -> None:
+    """Add faults to a running simulator, to rehearse them."""
+    from ..processes.simulation import SimulatedLab
+
+    with closing(SimulatedLab(rig_file)) as lab:
+        in_force = lab.inject(faults or [], clear)
+    print_json({"faults": in_force}) if json else out().print(f"Faults in force: {', '.join(in_force) or 'none'}.")
 
 
 def install_service(

@@ -7,7 +7,7 @@ import typer
 
 from ...config import presets
 from ..views.console import out, print_json, print_problems, print_warnings
-from .options import Json, Preset, RigFile, Simulate
+from .options import Address, Json, Preset, RigFile, Simulate
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")], preset: Preset = "decay", json: Json = False) -> None:
@@ -19,7 +19,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")], preset: Preset 
         out().print(f"Wrote {rig} and {plan}.\nDescribe your rig in the first, then run: windrig check {rig}")
 
 
-def safe(rig_file: RigFile, simulate: Simulate = False, json: Json = False) -> None:
+def safe(rig_file: RigFile, simulate: Simulate = False, address: Address = None, json: Json = False) -> None:
     """Stop the motors without the service. It fails unless each drive confirms its stop."""
     from ...config.description import load
     from ...config.serial.drives import Motors
@@ -28,11 +28,11 @@ def safe(rig_file: RigFile, simulate: Simulate = False, json: Json = False) -> N
 
     motors = load(Motors, rig_file)
     with running_wiring(rig_file, simulate) as wiring:
-        problems = stop_motors(motors, wiring)
+        problems = stop_motors(motors, wiring, address, simulate)
     if json:
         print_json({"stopped": not problems, "problems": problems})
     if problems:
-        print_problems("Not safe. If a service runs, use `windrig abort`; else press the emergency stop", problems)
+        print_problems("Not safe. Press the emergency stop", problems)
         raise typer.Exit(1)
     typer.echo("No motor is running. The magnets are as they were, and so is a wind that the operator sets.", err=True)
 

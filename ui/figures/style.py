@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...config.errors import InputError
+from ...config.host.files import write_file
 
 COLOURS = ("#0b61a4", "#c8401e", "#2d8a4e", "#7b4fa3", "#b8860b", "#3a8f9b")
 MARKERS = "osD^v<"
@@ -48,8 +49,7 @@ def add_legend(figure: Figure) -> None:
 def save(figure: Figure, path: Path) -> None:
     if path.suffix.lower() not in FORMATS:
         raise InputError(f"windrig cannot draw '{path.name}'. End its name with {', '.join(FORMATS)}.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(rendered(figure, path.suffix[1:].lower(), dpi=130))
+    write_file(path, rendered(figure, path.suffix[1:].lower(), dpi=130))
 
 
 def rendered(figure: Figure, format: str, dpi: int = 110) -> bytes:

@@ -8,14 +8,14 @@ from threading import Event
 
 from ...config.errors import WindrigError
 from ...config.host.folders import held_alone
-from ...control.supervisor import join_parent, tell_parent
+from ...control.supervisor import STOP_SECONDS, join_parent, tell_parent
 from ..views.console import start_log
 from .launch import Settings
 
 
 def acquisition(settings: Settings, stop: Event) -> None:
     from ...control.service.loop import Service
-    from ...control.service.notifier import is_under_systemd
+    from ...control.service.notifier import is_under_systemd, notify
     from ...control.service.surroundings import Surroundings
 
     with ExitStack() as stack:
@@ -32,14 +32,17 @@ def acquisition(settings: Settings, stop: Event) -> None:
         stack.enter_context(closing(service))
         service.start(must_open)
         tell_parent()
-        service.run(stop)
+
+        def ask_for_time() -> None:
+            tell_parent("stopping")
+            notify(f"EXTEND_TIMEOUT_USEC={round(STOP_SECONDS * 1e6)}")
+
+        service.run(stop, ask_for_time)
 
 
 def worker(settings: Settings, stop: Event) -> None:
     from ...worker.writer import write_runs
 
-    # A signal to the whole group must not end the writer before the service has closed its run.
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
     write_runs(settings.worker_address, settings.data, stop)
 
 
@@ -53,14 +56,13 @@ def analyst(settings: Settings, stop: Event) -> None:
 def simulator(settings: Settings, stop: Event) -> None:
     from .simulation import run_simulator
 
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
     run_simulator(settings.rig, settings.rig_file, stop, tell_parent)
 
 
 def main() -> None:
     faulthandler.enable()
-    text, stop = join_parent()
-    signal.signal(signal.SIGTERM, lambda *_: stop.set())
+    # A signal to the whole group must not end the writer before the service has closed its run.
+    text, stop = join_parent(heeds_signals=sys.argv[1] == "acquisition")
     settings = Settings.model_validate_json(text)
     start_log(settings.quiet)
     role = next(role for role in (acquisition, worker, analyst, simulator) if role.__name__ == sys.argv[1])

@@ -5,6 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from ...config.errors import InputError
+from ...config.host.files import write_file
 
 FOLDERS = {
     "windrig.service": "etc/systemd/system",
@@ -35,8 +36,8 @@ def install(rig_file: Path, root: Path) -> list[Path]:
             shipped = files("windrig.systemd").joinpath(name).read_bytes()
             contents[root / folder / name] = shipped.replace(SHIPPED_PATH.encode(), scripts.encode())
     for path, content in contents.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+        if not (path.exists() and path.read_bytes() == content):
+            write_file(path, content)
     return list(contents)
 
 

@@ -13,8 +13,8 @@ from tempfile import TemporaryDirectory
 from pydantic import BaseModel, ConfigDict
 
 from ...config.description import load
-from ...config.errors import WindrigError
-from ...config.host.folders import held_alone, runtime_folder
+from ...config.errors import InputError, WindrigError, listing
+from ...config.host.folders import held_alone, runtime_folder, service_folder
 from ...config.rig import Rig
 from ...config.serial.drives import Motors
 from ...control.address import socket_path
@@ -43,7 +43,11 @@ class Settings(BaseModel):
 
 
 def load_rig(rig_file: Path) -> Rig:
-    return load(Rig, rig_file)
+    """For a command that may start its motors."""
+    rig = load(Rig, rig_file)
+    if hazards := rig.hazards():
+        raise InputError(listing(str(rig_file), hazards))
+    return rig
 
 
 @contextmanager
@@ -112,7 +116,7 @@ def _make_safe(settings: Settings) -> None:
     motors = Motors.model_validate(settings.rig.model_dump(exclude_none=True))
     try:
         with running_wiring(settings.rig_file, bool(settings.simulated_speed)) as wiring:
-            problems = stop_motors(motors, wiring)
+            problems = stop_motors(motors, wiring, settings.addresses[0], bool(settings.simulated_speed))
     except WindrigError as error:
         problems = [str(error)]
     for problem in problems:
@@ -125,6 +129,6 @@ def _lock_for(name: str) -> Path:
 
 def _private_address(stack: ExitStack) -> str:
     if os.name == "posix":
-        return f"ipc://{stack.enter_context(TemporaryDirectory(dir=runtime_folder()))}/workers"
+        return f"ipc://{stack.enter_context(TemporaryDirectory(dir=service_folder()))}/workers"
     with create_server(("127.0.0.1", 0)) as probe:
         return f"tcp://127.0.0.1:{probe.getsockname()[1]}"

@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from ...config import presets
 from ...config.description import load
 from ...config.errors import WindrigError
+from ...config.host.files import write_file
 from ...config.host.folders import runtime_folder
 from ...config.plan import Plan
 from ...control import Client
@@ -42,7 +43,7 @@ def rehearse(source: Path, folder: Path, may_predict: bool) -> tuple[Analysis, T
     if job.outcome != "complete":
         raise WindrigError(f"The sweep did not finish. {job.reason}")
     for name in (name for name in presets.FILES if not (folder / name).exists()):
-        shutil.copy(source / name, folder)
+        write_file(folder / name, (source / name).read_bytes())
     err().print("Writing the report.")
     truth = true_derivatives(rig)
     if figure := write_report([Campaign(rig.name, job.analysis, sources_in(folder))], folder / REPORT, truth=truth):

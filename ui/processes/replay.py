@@ -11,7 +11,7 @@ import numpy as np
 
 from ...config.errors import InputError, WindrigError
 from ...config.host.folders import runtime_folder
-from ...config.rig import Simulator
+from ...config.rig import Rig
 from ...control import Client
 from ...control.protocol import Replay
 from ...storage.runs.folder import finished_runs, result_path
@@ -51,9 +51,11 @@ def replay(path: Path) -> Replayed:
 
 def _played(run: Run, path: Path, folder: Path) -> RunResult:
     rig_file, address, header = folder / "rig.toml", f"ipc://{folder}/control", run.header
-    rig = run.rig.model_copy(
-        update={"simulator": Simulator(), "daq": run.rig.daq.model_copy(update={"rate": run.rate})}
-    )
+    # Nothing is driven in a replay, so neither a fan nor a drive's own addresses may stand in its way.
+    described = run.rig.model_dump(exclude={"simulator": True, "forcing": {"drives": {"__all__": {"registers"}}}})
+    described["wind"] |= {"set_by": "operator", "fan": None}
+    described["daq"]["rate"] = run.rate
+    rig = Rig.model_validate(described)
     command = Replay(
         step=header.step.model_dump(),
         tare=header.tare,

@@ -1,6 +1,6 @@
 """The one door to the simulator."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, closing, suppress
 from pathlib import Path
 from threading import Event
@@ -54,6 +54,13 @@ class SimulatedLab:
     def show(self, action: str, value: float | str | None) -> None:
         with suppress(DeviceError):
             self._link.call("ask", action=action, value=value)
+
+    def inject(self, faults: Sequence[str], clear: bool) -> list[str]:
+        """Add these faults, with `clear` in place of the others. Gives those that are then in force."""
+        kept: list[str] = [] if clear else self._link.call("describe")["faults"]
+        in_force = sorted({*faults, *kept})
+        self._link.call("inject", faults=in_force)
+        return in_force
 
     def load_run(self, path: Path) -> None:
         self._link.call("load_run", path=str(path.absolute()))

@@ -13,6 +13,7 @@ import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
+from ...config.host.files import write_file
 from ...identification.repeats import Estimate, combine
 from ...worker.analysis.recordings import Source
 from ...worker.results import Analysis, Derivative
@@ -73,8 +74,7 @@ def write_report(
         versions=", ".join([*(f"{name} {version(name)}" for name in LIBRARIES), f"Python {platform.python_version()}"]),
         today=date.today().isoformat(),
     )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(page, encoding="utf-8", errors="replace")
+    write_file(path, page.encode(errors="replace"))
     return derivatives
 
 

@@ -25,6 +25,8 @@ def _rows(status: SimpleNamespace) -> Iterator[tuple[str, str, str | None]]:
         yield "model", f"heave {1e3 * status.heave:.2f} mm, pitch {degrees(status.pitch):.2f}°", None
     if status.magnets_on:
         yield "magnets", "ON. Past release.max_on_time they drop whatever they hold.", "yellow"
+    if (motors := getattr(status, "motors", "stopped")) != "stopped":
+        yield "motors", motors, "red" if motors == "unconfirmed" else None
     if job := status.job:
         progress = job["outcome"] or f"{job['progress']:.0%}, {job['activity'].lower()}"
         yield "job", f"{step_name(job['step'])} by {job['owner']}: {progress}", None

@@ -12,6 +12,7 @@ import numpy as np
 from ...config.campaign import Campaign, Record
 from ...config.description import load
 from ...config.errors import IdentificationError, InputError
+from ...config.host.files import note_input
 from ...config.rig import Rig, Section
 from ...identification.air import air_density
 from ...identification.arrays import Floats
@@ -84,10 +85,10 @@ def sources_in(path: Path, rig: Rig | None = None) -> list[Source]:
         raise InputError("--rig corrects windrig's own runs. For a campaign, give `scale` under [columns].")
     campaign = load(Campaign, path)
     shared = campaign.model_copy(update={"record": []})  # each source may be sent to another process
-    return [
-        Source(r.file, partial(_open_record, shared, r, path.parent / r.file))
-        for r in records_of(campaign, path.parent)
-    ]
+    records = list(records_of(campaign, path.parent))
+    for record in records:
+        note_input(path.parent / record.file)  # here, since another process may read it
+    return [Source(r.file, partial(_open_record, shared, r, path.parent / r.file)) for r in records]
 
 
 def run_source(path: Path, rig: Rig | None = None) -> Source:

@@ -1,7 +1,6 @@
 """Changes to a rig file, made without losing its comments."""
 
 import math
-import shutil
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import tomlkit
 from pydantic import Field
 
 from ...config.description import validate
+from ...config.host.files import write_file
 from ...config.rig import Rig
 from ...config.text import decoded
 from ...identification.setup.calibration import Value
@@ -60,10 +60,7 @@ def update(path: Path, calibration: Calibration) -> None:
     )
     text = tomlkit.dumps(document)
     validate(Rig, tomlkit.parse(text).unwrap(), f"The calibrated {path}")
-    scratch = path.resolve().with_name(f".{path.name}")
-    scratch.write_text(text, encoding="utf-8")
-    shutil.copymode(path, scratch)
-    scratch.replace(path.resolve())
+    write_file(path, text.encode(), keep_backup=True)
 
 
 def _inline(value: Any) -> Any:

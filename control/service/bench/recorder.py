@@ -22,6 +22,11 @@ class Recorder:
         self._rig, self._folder, self._workers, self._simulated = rig, folder, workers, simulated
         self._software, self._number = f"windrig {version('windrig')}", 0
         self._run: str | None = None
+        self.failure = ""  # why the latest run is not complete
+
+    @property
+    def is_recording(self) -> bool:
+        return self._run is not None
 
     def start(self, step: Step, repeat: int, history: History, pre_trigger: float, warnings: list[str]) -> str:
         """Open a run that began `pre_trigger` seconds ago, and give its file's name."""
@@ -68,5 +73,5 @@ class Recorder:
     def finish(self, outcome: Outcome, reason: str = "") -> None:
         if self._run:
             self._workers.send_frame(self._run, end=RunEnd(outcome=outcome, reason=reason, samples=self._written))
-            log.info("Run %s is %s.", self._run, outcome)
-            self._run = None
+            log.info("Run %s is %s.%s", self._run, outcome, reason and f" {reason}")
+            self._run, self.failure = None, reason

@@ -3,36 +3,42 @@
 from collections.abc import Iterator
 
 from ....config.errors import DeviceError
-from ....config.run import BLOCK_SECONDS
 from ....daq.devices import Devices
+from ....daq.serial_devices.drives import TRIP_SECONDS
 
 STALE_SECONDS = 0.5
 RELAY_SECONDS = 2.0
 
 
 class Upkeep:
+    """Failures are yielded, so that one device's does not keep the others from being tended."""
+
     def __init__(self, devices: Devices) -> None:
         self._devices = devices
-        self._untended = self._unpolled = 0.0
+        self._stale_for = self._unpolled = 0.0
 
-    def tend_drives(self) -> Iterator[DeviceError]:
-        """Failures are yielded, so that one drive's does not keep the others from being tended.
-
-        On stale blocks the drives hear nothing. The service then catches up, or else their trips stop them.
-        """
-        self._untended += BLOCK_SECONDS
-        if not self._devices.drives or self._devices.backlog > STALE_SECONDS:
-            return
-        seconds, self._untended = min(self._untended, STALE_SECONDS), 0.0
+    def tend_drives(self, seconds: float, backlog: float) -> Iterator[DeviceError]:
+        """A running drive hears nothing on stale blocks. The service then catches up, or else its trip stops it."""
+        is_stale = backlog > STALE_SECONDS
+        missed, self._stale_for = self._stale_for, self._stale_for + seconds if is_stale else 0.0
         for drive in self._devices.drives.values():
             try:
-                drive.tend(seconds)
+                if not drive.is_driven:
+                    drive.tend(seconds)
+                elif not is_stale:
+                    drive.tend(min(seconds + missed, STALE_SECONDS))
+                elif self._stale_for > TRIP_SECONDS[1]:
+                    raise DeviceError("The service lags behind the DAQ, so its guards are late. Lighten the PC's load.")
             except DeviceError as error:
                 yield error
 
-    def poll_relays(self) -> None:
+    def poll_relays(self, seconds: float) -> Iterator[DeviceError]:
         """So that a board that is gone shows before it is needed."""
-        self._unpolled += BLOCK_SECONDS
-        if self._devices.relays and self._unpolled >= RELAY_SECONDS:
+        relays = self._devices.relays
+        self._unpolled += seconds
+        if relays and not relays.is_lost and self._unpolled >= RELAY_SECONDS:
             self._unpolled = 0.0
-            self._devices.relays.poll()
+            try:
+                relays.poll()
+            except DeviceError as error:
+                yield error

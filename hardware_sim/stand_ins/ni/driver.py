@@ -4,11 +4,12 @@ import re
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
+from threading import Event
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...link import RigLink
+from ...link import RigLink, start_heartbeat
 from .products import Product, product_named
 
 CLOCK = "/cDAQ1/te0/SampleClock"
@@ -44,6 +45,7 @@ class Driver:
     def __init__(self, socket: Path, speed: float) -> None:
         self._socket, self._speed = socket, speed
         self._link: RigLink | None = None
+        self._end_heartbeat = Event()
         self.tasks: list[Task] = []
         self.cpu_seconds = 0.0  # spent on reads, which belongs to the simulator and not to the service
 
@@ -122,6 +124,7 @@ class Driver:
     def stop(self, task: Task) -> None:
         was_clock, task.is_running = task.is_running and task.kind == "ai", False
         if was_clock and self._link:
+            self._end_heartbeat.set()
             self._link.call("stop_clock")
 
     def read(self, task: Task, count: int) -> NDArray[np.float64]:
@@ -159,6 +162,7 @@ class Driver:
             for turn, channel in enumerate(clock.on(device) if self._rig["converter_delay"] else ()):
                 delays[channel] = product_named(name).delay(turn, len(clock.on(device)), clock.rate)
         self._link.call("start_clock", rate=clock.rate, delays=delays, outputs=outputs)
+        self._end_heartbeat = start_heartbeat(self._socket)
         self._rows, self._rate, self._due = list(delays), clock.rate, time.monotonic()
         self._fetch(1)  # a task that starts after the clock misses this tick, as it would on hardware
 

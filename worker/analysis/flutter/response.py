@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ....config.errors import InputError
+from ....config.host.files import replacing
 from ....identification.flutter.air import Air
 from ....identification.flutter.solvers import free_response
 from ....identification.flutter.structure import Structure
@@ -23,4 +24,5 @@ def save_response(structure: Structure, air: Air, wind: float, path: Path) -> No
     station = np.linalg.norm(structure.shapes * start[:, None, None], axis=(0, 1)).argmax()
     motions = structure.shapes[..., station].T @ free_response(structure, air, wind, start, times)
     rows = np.vstack([times, motions * [[structure.width], [1], [structure.width]]]).T
-    np.savetxt(path, rows, "%.8g", ",", header="time [s],heave [m],pitch [rad],sway [m]", comments="")
+    with replacing(path) as scratch:
+        np.savetxt(scratch, rows, "%.8g", ",", header="time [s],heave [m],pitch [rad],sway [m]", comments="")
