@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test test-slow lint bench
+.PHONY: install demo test test-slow lint bench mutate
 
 install: .venv/installed
 
@@ -24,6 +24,9 @@ bench: .venv/installed-benchmark
 	$(BIN)/python benchmarks/kernels.py
 	$(BIN)/python benchmarks/stream.py
 	$(BIN)/python benchmarks/scaling.py
+
+mutate: .venv/installed-mutation
+	$(BIN)/python tests/mutate.py
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

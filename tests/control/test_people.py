@@ -7,7 +7,7 @@ from windrig.config import WindrigError
 from windrig.control.jobs import requests
 
 HEAVE = {"motion": "heave", "frequency": 2, "duration": 2}
-FROM_OUTSIDE = r"\[limits\]", '[operator]\nfrom_outside = ["angle"]\n\n[limits]'
+FROM_OUTSIDE = r"from_outside = \[\]", 'from_outside = ["angle"]'
 BLUFF = 'section = "bluff"'
 
 

@@ -1,0 +1,44 @@
+import pytest
+
+from windrig.config import WindrigError
+from windrig.control.service.bench.operator import Operator
+
+
+@pytest.fixture
+def operator():
+    return Operator(None)
+
+
+def test_there_is_nothing_to_confirm_without_a_prompt(operator):
+    with pytest.raises(WindrigError, match="nothing to confirm"):
+        operator.confirm(None)
+
+
+def test_a_confirmation_of_an_earlier_prompt_is_refused(operator):
+    operator.ask("hook", "Hook it.")
+    earlier = operator.prompt.id
+    operator.ask("stand_clear", "Stand clear.")
+    with pytest.raises(WindrigError, match="Now: Stand clear"):
+        operator.confirm(earlier)
+    operator.confirm(operator.prompt.id)
+    assert operator.prompt is None
+
+
+def test_a_wind_is_unknown_while_it_is_changed_and_may_be_on_until_it_is_confirmed_off(operator):
+    operator.ask("set_wind", "", 0.8)
+    operator.confirm(None)
+    assert (operator.tunnel_speed, operator.may_have_set_wind) == (0.8, True)
+    operator.ask("set_wind", "", 0.0)
+    assert (operator.tunnel_speed, operator.may_have_set_wind) == (None, True)
+    operator.confirm(None)
+    assert (operator.tunnel_speed, operator.may_have_set_wind) == (0, False)
+
+
+def test_a_standing_alarm_is_raised_once_and_outlasts_its_confirmation(operator):
+    operator.set_standing_alarm("STOP.")
+    alarm = operator.prompt
+    operator.set_standing_alarm("STOP.")
+    operator.confirm(alarm.id)
+    assert (operator.prompt, alarm.alarm, operator.tunnel_speed) == (alarm, True, 0)
+    operator.set_standing_alarm(None)
+    assert operator.prompt is None
