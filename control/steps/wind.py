@@ -61,7 +61,7 @@ def still_air(bench: Bench) -> Procedure[None]:
 def is_air_still(bench: Bench) -> bool:
     """Once the wind has been switched off, a small and steady reading is the sensor's own offset."""
     fan, rig = bench.devices.fan, bench.rig
-    is_switched_off = fan.is_stopped if fan else bench.operator.tunnel_speed == 0
+    is_switched_off = not bench.wind.is_switched_on if fan else bench.operator.tunnel_speed == 0
     is_small = rig.measures_wind and (bench.wind.speed or 0) < LARGEST_OFFSET * rig.limits.wind
     return bench.wind.is_off or (is_switched_off and is_small and _has_settled(bench))
 

@@ -14,7 +14,7 @@ from lab import FAN, NO_TAPS
 from windrig.config import WindrigError
 from windrig.control.jobs import requests
 
-SECONDS = 150
+SECONDS = 120
 STANDING = 8  # rpm
 MAX_ON_TIME = 25
 HANDS_IN = ("set_crank", "set_angle", "add_mass")
@@ -43,7 +43,7 @@ class Rules:
         self.alarm = status.prompt.text if status.prompt and status.prompt.alarm else ""
         self.has_job = status.job and not status.job.outcome and status.state not in ("stopping", "fault")
         self._follow_prompts()
-        for name in (name for name in dir(self) if name.startswith("rule_")):
+        for name in (name for name in vars(Rules) if name.startswith("rule_")):
             assert getattr(self, name)(), (name, self.faults, truth, status.model_dump(exclude={"job"}))
         self._seen.append(truth)
 

@@ -144,6 +144,18 @@ def test_with_a_blind_sensor_the_wind_is_off_only_well_after_the_fan(watched):
     assert lab.safety.wind.is_off
 
 
+def test_a_sensor_that_goes_blind_as_the_fan_stops_does_not_make_the_air_still(watched):
+    lab = watched("decay", [FAN, ("ramp = 1.0", "ramp = 10.0")])
+    lab.rig.drives["fan"].ramp_to(10 / 1.405)
+    lab.run(20, wind=10)
+    lab.safety.make_safe()
+    lab.run(1, wind=8)
+    lab.run(7, wind=0)
+    assert not lab.safety.wind.is_off
+    lab.run(3, wind=0)
+    assert lab.safety.wind.is_off
+
+
 def test_a_running_fan_is_wind_whatever_the_sensor_says(watched):
     lab = watched("decay", [FAN])
     lab.rig.drives["fan"].ramp_to(1)

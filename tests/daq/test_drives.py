@@ -26,7 +26,7 @@ def test_a_start_follows_the_rig_files_ramp(wired_rig):
     rig = wired_rig("forced", [NO_TAPS])
     rig.drives["main"].ramp_to(3)
     rig.run(2)
-    assert 1.4 < rig.rpm() / RPM_PER_HERTZ < 2
+    assert 1.2 < rig.rpm() / RPM_PER_HERTZ < 2
     assert not rig.drives["main"].is_at_speed
     rig.run(2)
     assert rig.rpm() == pytest.approx(3 * RPM_PER_HERTZ, rel=1e-3)

@@ -43,9 +43,10 @@ class Wind:
 
     @property
     def is_switched_on(self) -> bool:
-        """Whether it may be, as the fan's drive or the operator has it."""
+        """Whether it may be, as the fan's drive or the operator has it. The air runs on for a while after its fan."""
         if self._rig.wind.fan:
-            return not (self._fan and self._fan.is_stopped)
+            is_coasting = self._lagged_fan_wind > LEAST_COMPARED * self._rig.wind.still
+            return is_coasting or not (self._fan and self._fan.is_stopped)
         return self._operator.may_have_set_wind
 
     @property
