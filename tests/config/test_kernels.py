@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from sections import PLATE, Conditions
 
-STORED = Path(__file__).parents[1] / "storage" / "format_1"
+STORED = Path(__file__).parents[1] / "compatibility" / "release_1" / "runs"
 
 
 @pytest.mark.slow

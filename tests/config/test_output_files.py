@@ -11,7 +11,7 @@ from theory import Section
 from windrig.config import InputError
 from windrig.config.host.files import note_input, protected_inputs, replacing, write_file
 
-RUN = Path(__file__).parents[1] / "storage" / "format_1" / "decay.h5"
+RUN = Path(__file__).parents[1] / "compatibility" / "release_1" / "runs" / "decay.h5"
 
 
 def assert_is_refused(kept, *arguments):

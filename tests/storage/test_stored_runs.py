@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from lab import windrig, windrig_json
 
-STORED = Path(__file__).parent / "format_1"
+STORED = Path(__file__).parents[1] / "compatibility" / "release_1" / "runs"
 
 
 @pytest.mark.parametrize("test", ["decay", "forced", "static"])

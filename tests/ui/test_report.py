@@ -9,7 +9,7 @@ from theory import Section
 
 pytestmark = pytest.mark.slow
 
-STORED = Path(__file__).parents[1] / "storage" / "format_1"
+STORED = Path(__file__).parents[1] / "compatibility" / "release_1" / "runs"
 TITLE = r"<script>alert(1)</script> $\frac$ & _deck"
 
 

@@ -22,7 +22,7 @@ from windrig.worker.analysis.options import Options
 from windrig.worker.analysis.pipeline import analyse
 from windrig.worker.analysis.sheets import analysis_notes, analysis_sheets
 
-RUN = Path(__file__).parents[1] / "storage" / "format_1" / "decay.h5"
+RUN = Path(__file__).parents[1] / "compatibility" / "release_1" / "runs" / "decay.h5"
 SECTION = Section(0.3, 0.79, 6.538, 0.1359, (2.64, 4.6))
 PLACES = [(-0.06, -0.4), (-0.06, 0.4), (0.06, -0.4), (0.06, 0.4)]
 HEAD = 'axes = "heave-up"\nair.density = 1.2\nmodel = {width = 0.3, span = 0.79, mass = 6.538, inertia = 0.1359}\n'
