@@ -25,15 +25,15 @@ from pyoma2.functions import ssi
 from scipy.optimize import linear_sum_assignment
 from sections import SECTIONS, Conditions, Section, coverage, mean_error
 
+from windrig.analysis import kinds, pipeline
+from windrig.analysis.options import Options
+from windrig.analysis.records.recordings import find_sources
+from windrig.analysis.results import Analysis
+from windrig.common.arrays import Complexes, Floats
 from windrig.config import InputError
-from windrig.identification.arrays import Complexes, Floats, block_means
-from windrig.identification.decay.methods import METHODS
 from windrig.identification.joint import parameters
-from windrig.worker.analysis import pipeline
-from windrig.worker.analysis.kinds import decay
-from windrig.worker.analysis.options import Options
-from windrig.worker.analysis.recordings import sources_in
-from windrig.worker.results import Analysis
+from windrig.identification.poles import POLE_METHODS
+from windrig.identification.signals import block_means
 
 CASES = {
     "reference": Conditions(),
@@ -46,7 +46,7 @@ WHITE = "long gusts, taken as white"
 CASES[WHITE] = CASES["long gusts"]
 OWN = ("itd", "mitd", "cbhm", "muls", "lsq")
 PYOMA_SETTINGS = [*product(["cov"], (8, 20), (1, 5)), ("dat", 20, 1)]
-GUST_PRIOR = parameters.FIRST_GUST_SCALE, parameters.LOG_GUST
+GUST_PRIOR = parameters.FIRST_GUST_SCALE, parameters.LOG_GUST_STD
 
 
 def pyoma_poles(kind: str, most_rows: int, spare_order: int, signals: Floats, start: Complexes) -> Complexes:
@@ -63,7 +63,7 @@ def pyoma_poles(kind: str, most_rows: int, spare_order: int, signals: Floats, st
 
 def analysed(campaign: Path, method: str) -> Analysis:
     options = Options(method=method)
-    return pipeline.conclude([pipeline.fit(source, options) for source in sources_in(campaign)], options)
+    return pipeline.aggregate([pipeline.fit(source, options) for source in find_sources(campaign)], options)
 
 
 def per_record_error(section: Section, campaign: Path, method: str) -> float:
@@ -75,9 +75,9 @@ def measure(name: str, case: str, seed: int) -> dict[str, float]:
     logging.disable(logging.CRITICAL)
     # As further methods, the peer's settings get the same windows and the same pipeline as our own.
     peers = {f"pyOMA2 {settings}": partial(pyoma_poles, *settings) for settings in PYOMA_SETTINGS}
-    METHODS.update(peers)
-    decay.METHODS = ("auto", "joint", *METHODS)
-    parameters.FIRST_GUST_SCALE, parameters.LOG_GUST = (1e-4, 1e-3) if case == WHITE else GUST_PRIOR
+    POLE_METHODS.update(peers)
+    kinds.decay.METHODS = ("auto", "joint", *POLE_METHODS)
+    parameters.FIRST_GUST_SCALE, parameters.LOG_GUST_STD = (1e-4, 1e-3) if case == WHITE else GUST_PRIOR
     section = SECTIONS[name]
     with TemporaryDirectory() as folder:
         campaign = section.campaign(Path(folder), CASES[case], seed)

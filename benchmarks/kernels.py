@@ -5,6 +5,10 @@ import os
 import time
 from contextlib import suppress
 
+from scipy.linalg import expm
+
+from windrig.identification.joint.kalman import discretise
+
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["TQDM_DISABLE"] = "1"
 
 import numpy as np
@@ -57,6 +61,15 @@ def main() -> None:
             "Default fit, pyOMA2:",
             side_by_side(ours(decay), lambda: ssi_cov(decay - decay.mean(axis=1)[:, None]), 2e-3),
         )
+    matrix, intensity = random.normal(size=(16, 16)) * 20, np.eye(16)
+    block = np.block([[-matrix, intensity], [0 * matrix, matrix.T]]) / 20
+
+    def van_loan():
+        both = expm(block)
+        return both[16:, 16:].T @ both[:16, 16:]
+
+    print("Discretising, SciPy's expm:", side_by_side(lambda: discretise(matrix, intensity, 0.05)[1], van_loan, 1e-4))
+
     phases = random.uniform(-3, 3, 64)
     sines = np.cos(0.0077 * np.arange(120_000) + phases[:, None]) + random.normal(0, 0.1, (64, 120_000))
     np.testing.assert_allclose(fit_sine(sines, 2000).phasors, np.exp(1j * phases), atol=0.004)

@@ -16,12 +16,13 @@ import numpy as np
 from bench_lab import WINDRIG, BenchLab, many_taps, peak_megabytes, preset_rig
 from sections import PLATE, Conditions
 
-from windrig.config.host.cores import on_all_cores
+from windrig.analysis import analyse
+from windrig.analysis.options import Options
+from windrig.analysis.pipeline import fit
+from windrig.analysis.records.recordings import find_sources
+from windrig.common.cores import on_all_cores
 from windrig.identification import identify_decay
 from windrig.storage.tables import read_table
-from windrig.worker.analysis.options import Options
-from windrig.worker.analysis.pipeline import analyse, fit
-from windrig.worker.analysis.recordings import sources_in
 
 
 def best(work, rounds: int = 3) -> float:
@@ -100,14 +101,14 @@ def growth(folder: Path) -> None:
                 "reading text": best(lambda path=text: read_table(path)),
                 "its memory": memory,
                 "fitting a decay": best(lambda y=signals: identify_decay(y, 500), 10),
-                "analysing runs one by one": best(lambda path=campaign: analyse(path, Options(method="lsq")), 2),
-                "analysing runs jointly": best(lambda path=campaign: analyse(path, Options()), 2),
+                "analysing runs one by one": best(lambda path=campaign: analyse(path, method="lsq"), 2),
+                "analysing runs jointly": best(lambda path=campaign: analyse(path), 2),
             }
         )
     print("Ten times as much costs:", {key: round(figures[1][key] / figures[0][key], 1) for key in figures[0]})
     head, _, records = campaign.read_text().partition("[[record]]")
     campaign.write_text(head + f"[[record]]{records}\n" * 6)
-    options, sources = Options(method="lsq"), sources_in(campaign)
+    options, sources = Options(method="lsq"), find_sources(campaign)
     alone = best(lambda: [fit(source, options) for source in sources], 1)
     shared = best(lambda: list(on_all_cores(partial(fit, options=options), sources)), 1)
     print(f"{len(sources)} records: {alone:.1f} s on one core, {shared:.1f} s on {os.cpu_count()}")

@@ -18,12 +18,11 @@ import numpy as np
 from bench_lab import FAN, preset_rig
 from sections import BLUFF, PLATE, Conditions, Section, mean_error
 
+from windrig.analysis import analyse
 from windrig.control import Client
 from windrig.hardware_sim.link import RigLink, socket_for
 from windrig.hardware_sim.physics.air import aerodynamics
-from windrig.ui.processes.launch import load_rig, running_service
-from windrig.worker.analysis.options import Options
-from windrig.worker.analysis.pipeline import analyse
+from windrig.launch.service import load_rig, running_service
 
 
 def seeded_rig(folder: Path, seed: int) -> tuple[Path, float]:
@@ -77,7 +76,7 @@ def sweep(seed: int, predict: bool) -> dict:
 
 def prediction(section: Section, seed: int) -> tuple[float, bool, float]:
     with TemporaryDirectory() as folder:
-        analysis = analyse(section.campaign(Path(folder), Conditions(), seed), Options())
+        analysis = analyse(section.campaign(Path(folder), Conditions(), seed))
     found, true = analysis.flutter, section.flutter_speed
     return found.speed / true - 1, found.lower <= true <= found.upper, mean_error(section, analysis.derivatives)
 

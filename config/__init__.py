@@ -1,5 +1,5 @@
 """Descriptions of rigs, steps, plans, campaigns and runs, and the errors that every layer raises."""
 
-from .errors import InputError, WindrigError
+from ..common.errors import InputError, WindrigError
 
 __all__ = ["InputError", "WindrigError"]

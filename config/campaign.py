@@ -4,14 +4,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .description import Description, NonNegative, Positive
+from ..common.errors import suggest
 from .quantities import Load, Motion
-from .rig import Air, Section
+from .rig.model import Air, Section
+from .steps import STEPS, PlainStep
+from .validation import NonNegative, Positive, StrictModel
 
-MAX_ANGLE = 0.8
+MAX_ANGLE = 0.8  # rad; no deck is tested at 46°, so more is a number in degrees
 
 
-class Reading(Description):
+class Reading(StrictModel):
     """What a file leaves open."""
 
     rate: Positive | None = None
@@ -19,7 +21,7 @@ class Reading(Description):
     sheet: str | None = None
 
 
-class Mapped(Description):
+class Mapped(StrictModel):
     """A file's column, by its name or its number from 1. Times `scale`, it is in `unit`, or else in SI."""
 
     column: str | int
@@ -39,11 +41,11 @@ class Sensor(Mapped):
     y: float = 0.0
 
 
-class Record(Description):
+class Record(StrictModel):
     """`file` may hold * and ?, and {wind} in place of the key."""
 
     file: Annotated[str, Field(min_length=1)]
-    test: Literal["decay", "forced", "static"]
+    test: str
     wind: NonNegative | None = None
     pattern: str | None = None
     motion: Motion | None = None
@@ -51,6 +53,8 @@ class Record(Description):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
+        if self.test not in (tests := [test for test, step in STEPS.items() if step is not PlainStep]):
+            raise ValueError(f"there is no test '{self.test}'. {suggest(self.test, tests)}")
         if (self.wind is None) != (self.file.count("{wind}") == 1):
             raise ValueError("give its wind once: as `wind`, or as {wind} in its file's name.")
         if not self.file.replace("\xa0", " ").isprintable():
@@ -62,7 +66,7 @@ class Record(Description):
         return self
 
 
-class Campaign(Description):
+class Campaign(StrictModel):
     format_version: Literal[1] = 1
     title: str = ""
     axes: Literal["heave-down", "heave-up"]

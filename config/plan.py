@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .description import Description
+from .validation import StrictModel
 
-MAX_STEPS = 2000
+MAX_STEPS = 2000  # weeks of tunnel time, so more is a slip
 
 
-class Policy(Description):
+class Policy(StrictModel):
     predict: bool = True
     share: Annotated[float, Field(gt=0, le=1)] = 0.85
     retries: Annotated[int, Field(ge=0, le=20)] = 2
@@ -20,7 +20,7 @@ class Policy(Description):
     precision: Annotated[float, Field(gt=0, lt=1)] | None = None
 
 
-class Plan(Description):
+class Plan(StrictModel):
     """Only a rig can tell whether a step makes sense, so here they are plain tables."""
 
     format_version: Literal[1] = 1

@@ -4,16 +4,16 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .description import Description, Name, Positive
-from .rig import Rig
+from .rig.rig import Rig
 from .steps import Step
+from .validation import Name, Positive, StrictModel
 
-BLOCK_SECONDS = 0.1
+BLOCK_SECONDS = 0.1  # quick enough for the guards, and long enough for a serial exchange
 
 Outcome = Literal["complete", "aborted", "failed", "interrupted"]
 
 
-class StreamChannel(Description):
+class StreamChannel(StrictModel):
     """Sample n shows what happened at start + n / rate - delay, in seconds."""
 
     name: Name
@@ -21,7 +21,7 @@ class StreamChannel(Description):
     delay: float
 
 
-class Stream(Description):
+class Stream(StrictModel):
     """Channels that share a clock. `start` is the time of its first sample, from the run's beginning."""
 
     name: Name
@@ -35,14 +35,14 @@ class Stream(Description):
         return max(1, round(self.rate * BLOCK_SECONDS))
 
 
-class Event(Description):
+class Event(StrictModel):
     """Something that happened at a sample of the run's first stream."""
 
     name: Annotated[str, Field(pattern=r"^[a-z_]{1,32}$")]
     sample: int
 
 
-class RunHeader(Description):
+class RunHeader(StrictModel):
     """Everything that is known when a run begins."""
 
     started: str
@@ -57,7 +57,7 @@ class RunHeader(Description):
     warnings: list[str]
 
 
-class RunEnd(Description):
+class RunEnd(StrictModel):
     """`samples` is how many the service has sent, by stream."""
 
     outcome: Outcome

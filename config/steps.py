@@ -1,14 +1,15 @@
 """What a client can ask for: one step of one kind of test."""
 
-from typing import Annotated, Literal, get_args
+from importlib import import_module
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field
 
-from .description import Description, Name, NonNegative, Positive
 from .quantities import Motion
+from .validation import Name, NonNegative, Positive, StrictModel
 
 
-class _Step(Description):
+class _Step(StrictModel):
     wind: NonNegative
     repeats: Annotated[int, Field(ge=1, le=1000)] = 1
     duration: Annotated[float, Field(ge=1, le=3600)] | None = None
@@ -46,3 +47,8 @@ class PlainStep(_Step):
 Step = Annotated[DecayStep | ForcedStep | StaticStep | PlainStep, Field(discriminator="test")]
 
 STEPS: dict[str, type[Step]] = {kind.model_fields["test"].default: kind for kind in get_args(get_args(Step)[0])}
+
+
+def modules_of_kinds(package: str) -> dict[str, Any]:
+    """A layer's table of the kinds of test: its package has a module of each kind's name."""
+    return {test: import_module(f".{test}", package) for test in STEPS}

@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .description import Description, Positive
+from .validation import Positive, StrictModel
 
 
-class Oscillator(Description):
+class Oscillator(StrictModel):
     """For a section the mass is per metre, and in pitch it is the inertia."""
 
     mass: Positive
@@ -15,14 +15,14 @@ class Oscillator(Description):
     damping: Annotated[float, Field(ge=0, le=0.5)]
 
 
-class Mode(Oscillator):
+class BridgeMode(Oscillator):
     """The mass is the modal mass, for the shape as given."""
 
     shape: str
     name: str = ""
 
 
-class Structure(Description):
+class Structure(StrictModel):
     format_version: Literal[1] = 1
     title: str = ""
     axes: Literal["heave-down", "heave-up"] | None = None
@@ -31,7 +31,7 @@ class Structure(Description):
     heave: Oscillator | None = None
     pitch: Oscillator | None = None
     sway: Oscillator | None = None
-    mode: list[Mode] = Field(default_factory=list, max_length=200)
+    mode: list[BridgeMode] = Field(default_factory=list, max_length=200)
 
     @property
     def motions(self) -> dict[str, Oscillator]:

@@ -4,8 +4,8 @@ import os
 import re
 from pathlib import Path
 
-from ..config.errors import InputError
-from ..config.host.folders import runtime_folder
+from ..common.errors import InputError
+from ..common.folders import runtime_folder
 from .keys import keys_folder
 
 WINDOWS_DEFAULT = "tcp://127.0.0.1:5735"

@@ -2,14 +2,13 @@
 
 from typing import NamedTuple
 
-from ..config.errors import DeviceError, InputError
-from ..config.rig import Rig
-from ..config.rig.channels import UNITS
+from ..common.errors import DeviceError, InputError
+from ..config.rig import UNITS, Rig
 from ..daq.devices import Devices
 from ..daq.wiring import Wiring
-from ..identification.pressure.surface import Surface
-from .service.bench.history import History
-from .service.safety.guards import clipped_channels
+from ..identification.pressure import Surface
+from .bench.history import History
+from .safety.guards import clipped_channels
 
 SECONDS = 0.5
 PLAUSIBLE = {"temperature": (-20.0, 60.0), "dynamic_pressure": (-5.0, float("inf"))}
@@ -24,14 +23,14 @@ class ChannelReport(NamedTuple):
     delay: float
 
 
-class Report(NamedTuple):
+class CheckReport(NamedTuple):
     problems: list[str]
     warnings: list[str]
     rate: float | None
     channels: list[ChannelReport]
 
 
-def check_rig(rig: Rig, wiring: Wiring) -> Report:
+def check_rig(rig: Rig, wiring: Wiring) -> CheckReport:
     """The acquisition is clocked, because some faults let single reads through."""
     try:
         with Devices(rig, wiring) as devices:
@@ -41,7 +40,7 @@ def check_rig(rig: Rig, wiring: Wiring) -> Report:
             while history.next_sample < SECONDS * history.rate:
                 history.append(devices.read())
     except DeviceError as error:
-        return Report(list(error.args), [], None, [])
+        return CheckReport(list(error.args), [], None, [])
 
     readings, warnings = history.recent(SECONDS), list(devices.warnings)
     problems, channels = [trip.reason for trip in clipped_channels(readings)], []
@@ -60,7 +59,7 @@ def check_rig(rig: Rig, wiring: Wiring) -> Report:
     problems += _tap_problems(rig)
     if devices.relays and devices.relays.closed:
         warnings.append("Magnets are switched on, and may be holding the model.")
-    return Report(problems, warnings, history.rate, channels)
+    return CheckReport(problems, warnings, history.rate, channels)
 
 
 def _tap_problems(rig: Rig) -> list[str]:

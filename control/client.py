@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Any, Self
 
-from ..config.errors import WindrigError
+from ..common.errors import WindrigError
 from .connection import POLL_SECONDS, Connection
 from .protocol import (
     Abort,
@@ -12,7 +12,7 @@ from .protocol import (
     Confirm,
     Describe,
     GetStatus,
-    Job,
+    JobStatus,
     Pause,
     Reset,
     Resume,
@@ -26,24 +26,45 @@ Watcher = Callable[[Status], None]
 
 
 class Client:
-    """Every call returns or raises within `timeout` seconds, except those that wait for a step or a stop."""
+    """A connection to the running service, for scripts that drive the rig.
+
+    Every call returns or raises within `timeout` seconds, except those that wait for a step or a stop.
+
+    Args:
+        address: The service's. The default is WINDRIG_ADDRESS, or else the local socket.
+        timeout: Seconds to wait for each reply.
+
+    Raises:
+        WindrigError: From any call, if the service does not answer or refuses. Wrong input is an `InputError`.
+
+    Example:
+        >>> with Client() as client:  # doctest: +SKIP
+        ...     job = client.step("decay", wind=8, repeats=3)
+        >>> job.outcome, job.analysis.derivatives  # doctest: +SKIP
+    """
 
     def __init__(self, address: str | None = None, timeout: float = 15.0) -> None:
         self._connection = Connection(address, timeout)
         self.address = self._connection.address
 
     def status(self, since: int | None = None) -> Status:
-        """With a sweep's finished steps from that index on."""
+        """What the service is doing. With `since`, a sweep's report holds its finished steps from that index on."""
         return self._ask(GetStatus(since=since))
 
-    def step(self, test: str, *, watch: Watcher | None = None, **settings: Any) -> Job:
-        """Run a step, such as `step("decay", wind=8, repeats=5)`, and wait for its end. Ctrl-C aborts it.
+    def step(self, test: str, *, watch: Watcher | None = None, **settings: Any) -> JobStatus:
+        """Run one step, and wait for its end. Ctrl-C aborts it.
 
-        `watch` is called with each new status. The job's `outcome` says whether the step was completed.
+        Args:
+            test: The kind of test, such as "decay".
+            watch: It is called with each new status.
+            settings: The keys of a plan's step, in SI units, such as `wind=8, repeats=5`.
+
+        Returns:
+            The job. Its `outcome` says whether it was completed, and its `analysis` holds the results.
         """
         return self.run(StartStep(step={"test": test, **settings}), watch)
 
-    def sweep(self, plan: dict[str, Any], *, watch: Watcher | None = None) -> Job:
+    def sweep(self, plan: dict[str, Any], *, watch: Watcher | None = None) -> JobStatus:
         """Run a plan, given as the content of its file, in the way of `step`."""
         return self.run(StartSweep(plan=plan), watch)
 
@@ -56,10 +77,10 @@ class Client:
         return self._ask(Resume())
 
     def describe(self) -> Status:
-        """The status, with the rig's `description`."""
+        """Give the status, with the rig file's content as its `description`."""
         return self._ask(Describe())
 
-    def follow(self, watch: Watcher | None = None) -> Job:
+    def follow(self, watch: Watcher | None = None) -> JobStatus:
         """Wait for the end of the latest job, whoever started it."""
         return self._follow(self.status(since=0), watch)
 
@@ -87,7 +108,7 @@ class Client:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def run(self, command: Command, watch: Watcher | None = None) -> Job:
+    def run(self, command: Command, watch: Watcher | None = None) -> JobStatus:
         """Start any job of the protocol, and wait for its end."""
         try:
             return self._follow(self._ask(command), watch)
@@ -95,7 +116,7 @@ class Client:
             self._ask(Abort())
             raise
 
-    def _follow(self, status: Status, watch: Watcher | None) -> Job:
+    def _follow(self, status: Status, watch: Watcher | None) -> JobStatus:
         """`watch` sees each of a sweep's finished steps once, and the job that is returned holds them all."""
         finished: list[StepReport] = []
         while status.job:

@@ -10,7 +10,7 @@ from typing import Any
 
 import zmq
 
-from ..config.errors import InputError, WindrigError
+from ..common.errors import InputError, WindrigError
 from .address import service_address, socket_path
 from .keys import as_client, keys_folder
 

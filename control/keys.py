@@ -8,8 +8,8 @@ from pathlib import Path
 
 import zmq
 
-from ..config.errors import InputError
-from ..config.host.files import write_file
+from ..common.errors import InputError
+from ..common.files import write_file
 
 DOMAIN = "windrig"
 
@@ -46,7 +46,7 @@ def as_client(socket: zmq.Socket, folder: Path) -> None:
     socket.curve_serverkey = _pair(folder / "service.key")[0]
 
 
-class Doorman:
+class Authenticator:
     """Admits the keys in `allowed`, which is read at each new connection."""
 
     def __init__(self, socket: zmq.Socket, folder: Path, on_refusal: Callable[[], None]) -> None:

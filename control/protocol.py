@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from ..config.description import Description
-from ..worker.results import Analysis, FlutterResult, Result
+from ..analysis.results import Analysis, FlutterResult, Result
+from ..config.validation import StrictModel
 from .states import State
 
 MAX_REQUEST_BYTES = 65_536
@@ -25,12 +25,11 @@ Action = Literal[
     "apply",
     "restore",
     "zero",
-    "play",
 ]
 MotorState = Literal["stopped", "running", "stopping", "unconfirmed"]
 
 
-class Query(Description):
+class Query(StrictModel):
     """It changes nothing, so it may be repeated."""
 
 
@@ -47,17 +46,17 @@ class Look(GetStatus):
     after: float = 0.0
 
 
-class StartStep(Description):
+class StartStep(StrictModel):
     do: Literal["step"] = "step"
     step: dict[str, Any]
 
 
-class StartSweep(Description):
+class StartSweep(StrictModel):
     do: Literal["sweep"] = "sweep"
     plan: dict[str, Any]
 
 
-class Replay(Description):
+class Replay(StrictModel):
     """What a stored run's header and events say. The simulator has its samples."""
 
     do: Literal["replay"] = "replay"
@@ -68,11 +67,11 @@ class Replay(Description):
     samples: int
 
 
-class Pause(Description):
+class Pause(StrictModel):
     do: Literal["pause"] = "pause"
 
 
-class Resume(Description):
+class Resume(StrictModel):
     do: Literal["resume"] = "resume"
 
 
@@ -80,23 +79,23 @@ class Describe(Query):
     do: Literal["describe"] = "describe"
 
 
-class Confirm(Description):
+class Confirm(StrictModel):
     do: Literal["confirm"] = "confirm"
     prompt: int | None = None
 
 
-class Abort(Description):
+class Abort(StrictModel):
     do: Literal["abort"] = "abort"
 
 
-class Reset(Description):
+class Reset(StrictModel):
     do: Literal["reset"] = "reset"
 
 
 Command = GetStatus | Look | StartStep | StartSweep | Replay | Pause | Resume | Describe | Confirm | Abort | Reset
 
 
-class Request(Description):
+class Request(StrictModel):
     id: Text
     expires: float
     sender: Text = "unknown"
@@ -132,7 +131,7 @@ class SweepReport(Result):
     flutter: FlutterResult | None
 
 
-class Job(Result):
+class JobStatus(Result):
     id: str
     owner: str
     step: dict[str, Any]
@@ -169,7 +168,7 @@ class Status(Result):
     refused: dict[str, int] = Field(default_factory=dict)
     prompt: Prompt | None = None
     fault: str | None = None
-    job: Job | None = None
+    job: JobStatus | None = None
     live: Live | None = None
     description: dict[str, Any] | None = None
 

@@ -4,10 +4,9 @@ import logging
 import time
 from contextlib import closing, suppress
 
-from ..config.errors import DeviceError, WindrigError
-from ..config.serial.drives import Inverter, Motors
-from ..daq.serial_devices.drives import PATIENCE_SECONDS, Drive
-from ..daq.serial_devices.line import Lines, PortInUseError
+from ..common.errors import DeviceError, WindrigError
+from ..config.serial import Inverter, Motors
+from ..daq.serial_devices import PATIENCE_SECONDS, Drive, Lines, PortInUseError
 from ..daq.wiring import Wiring
 
 POLL_SECONDS = 0.02

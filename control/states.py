@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Generator
 from enum import StrEnum
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from ..config.errors import WindrigError
+from ..common.errors import WindrigError
+from ..config.quantities import QUANTITIES
 
 
 class State(StrEnum):
@@ -37,6 +38,17 @@ T = TypeVar("T")
 
 # A procedure yields the state in which the service is to spend the next block.
 Procedure = Generator[State, None, T]
+
+
+class Trip(NamedTuple):
+    """A limit's guard goes by the name of its quantity, such as `heave`."""
+
+    guard: str
+    reason: str
+
+    @property
+    def may_be_the_winds_doing(self) -> bool:
+        return self.guard in (*QUANTITIES, "growth", "clipping")
 
 
 class FaultError(WindrigError):

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Self
 
-from ..config.errors import DeviceError
+from ..common.errors import DeviceError
 from ..config.rig import Rig
 from ..config.run import Stream, StreamChannel
-from ..config.serial.drives import FAN
+from ..config.serial import FAN
 from .frames import Chunk
 from .ni.acquisition import Acquisition
-from .scanners import SCANNERS, Scanner
+from .scanners import SCANNERS, ScannerDriver
 from .serial_devices.drives import Drive
 from .serial_devices.line import Lines
 from .serial_devices.relays import Relays
@@ -30,7 +30,7 @@ class Devices:
         self._lines = Lines(wiring)
         self.relays: Relays | None = None
         self.drives: dict[str, Drive] = {}
-        self._scanners: list[Scanner] = []
+        self._scanners: list[ScannerDriver] = []
         self._next_sample = 0
         if rig.release:
             with self._noting_failure():

@@ -6,9 +6,9 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..config.description import Description
+from ..common.arrays import Floats
 from ..config.run import Event, RunEnd, RunHeader
-from ..identification.arrays import Floats
+from ..config.validation import StrictModel
 
 Payload = bytes | memoryview
 Count = Annotated[int, Field(ge=0)]
@@ -23,14 +23,14 @@ class Chunk(NamedTuple):
     samples: Floats
 
 
-class ChunkLayout(Description):
+class ChunkLayout(StrictModel):
     stream: str
     first: Count
     channels: Count
     samples: Count
 
 
-class Frame(Description):
+class Frame(StrictModel):
     type: Literal["frame"] = "frame"
     number: Count
     run: RunName

@@ -2,9 +2,9 @@
 
 from typing import Protocol, TypeVar
 
-from ..config.description import Description
+from ..config.validation import StrictModel
 
-D = TypeVar("D", bound=Description)
+D = TypeVar("D", bound=StrictModel)
 
 
 class Wiring(Protocol):

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from windrig.config.campaign import Campaign
 from windrig.config.plan import Plan
-from windrig.config.rig import Rig
+from windrig.config.rig.rig import Rig
 from windrig.config.steps import Step
 from windrig.config.structure import Structure
 from windrig.ui.main import app

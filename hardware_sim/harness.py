@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..common.arrays import Floats
 from ..config.rig import EncoderChannel, Multiplexed
-from .physics.timeline import Floats
 from .rig import SimulatedRig
 
 

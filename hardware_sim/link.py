@@ -9,8 +9,8 @@ from pathlib import Path
 from threading import Event, Thread
 from typing import Any
 
-from ..config.errors import DeviceError, InputError, WindrigError
-from ..config.host.folders import runtime_folder
+from ..common.errors import DeviceError, InputError, WindrigError
+from ..common.folders import runtime_folder
 
 TIMEOUT = 30.0
 HEARTBEAT_SECONDS = 0.25

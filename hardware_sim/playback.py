@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .physics.timeline import Floats
+from ..common.arrays import Floats
 
 
 class Playback:

@@ -5,20 +5,21 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..config.errors import InputError, suggest
+from ..common.arrays import Floats
+from ..common.errors import InputError, suggest
 from ..config.rig import AnyChannel, Mps4264, Rig
-from ..config.serial.drives import FAN
+from ..config.serial import FAN
+from .ni.products import product_named
 from .physics.driven import DrivenSection
-from .physics.magnets import Magnets
+from .physics.magnets import SimulatedMagnets
 from .physics.motors import Motor
-from .physics.operator import Operator, calibration_chores, driven_chores, sprung_chores, wind_chores
+from .physics.operator import SimulatedOperator, calibration_chores, driven_chores, sprung_chores, wind_chores
 from .physics.pressures import PressureField, loudspeaker
 from .physics.sensors import Sensors
 from .physics.sprung import SprungSection
-from .physics.timeline import STEP, Floats, Timeline
+from .physics.timeline import STEP, Timeline
 from .physics.tunnel import Tunnel
 from .playback import Playback
-from .stand_ins.ni.products import product_named
 
 KEPT_TICKS = round(1.5 / STEP)
 LONGEST_STRETCH = round(0.25 / STEP)
@@ -43,7 +44,9 @@ class SimulatedRig:
         self.playback: Playback | None = None
         if rig.release or not (rig.forcing or rig.loads.balances or rig.scanners):
             self.section = sprung = SprungSection(rig, self.tunnel)
-            self.magnets = rig.release and Magnets(rig.release, rig.simulator, sprung, self.timeline, self.faults)
+            self.magnets = rig.release and SimulatedMagnets(
+                rig.release, rig.simulator, sprung, self.timeline, self.faults
+            )
             chores = sprung_chores(sprung, self.magnets)
         else:
             self.section = driven = DrivenSection(
@@ -53,7 +56,9 @@ class SimulatedRig:
             chores = driven_chores(rig, driven, self.motors)
         self._sensors, self._posed = Sensors(rig, self._field, self.timeline, self.faults), {}
         chores |= wind_chores(self.tunnel, watches_dial=not rig.measures_wind)
-        self.operator = Operator(self.timeline, chores | calibration_chores(self._posed, self._sensors.applied))
+        self.operator = SimulatedOperator(
+            self.timeline, chores | calibration_chores(rig, self._posed, self._sensors.applied)
+        )
         self._past = np.empty((0, 0))
         self.advance_to(KEPT_TICKS * STEP)
 

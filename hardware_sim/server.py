@@ -14,14 +14,14 @@ from typing import Any
 
 import numpy as np
 
-from ..config.errors import InputError
+from ..common.errors import InputError
 from ..config.rig import Rig, scanners
-from ..config.serial.device import SerialDevice
+from ..config.serial import SerialDevice
 from .harness import Harness
 from .playback import Playback
 from .rig import SimulatedRig
 from .stand_ins.drives import DRIVES
-from .stand_ins.mps4264 import Mps4264
+from .stand_ins.mps4264 import Mps4264StandIn
 from .stand_ins.relay_boards import BOARDS
 from .stand_ins.serial_port import Responder, SerialPort
 from .truth import true_rig
@@ -65,7 +65,7 @@ class _Server:
         for name, settings, device in serial_devices(simulated):
             ports.setdefault(settings.address, SerialPort(settings.local_echo, simulated.faults)).devices[name] = device
         networked = {name: s for name, s in simulated.rig.scanners.items() if isinstance(s, scanners.Mps4264)}
-        self._scanners = [(settings, Mps4264(name, simulated)) for name, settings in networked.items()]
+        self._scanners = [(settings, Mps4264StandIn(name, simulated)) for name, settings in networked.items()]
         self._stand_ins = ports | {settings.address: scanner for settings, scanner in self._scanners}
 
     def run(self, door: socket, stop: Event) -> None:
@@ -146,10 +146,10 @@ class _Server:
         return sorted(self._simulated.faults)
 
     def _on_ask(self, action: str, value: Any) -> None:
-        if action != "play":
-            self._simulated.operator.ask(action, value)
-        elif self._tape:
-            self._simulated.playback = Playback(self._tape, value)
+        self._simulated.operator.ask(action, value)
+
+    def _on_play_from(self, sample: int) -> None:
+        self._simulated.playback = self._tape and Playback(self._tape, sample)
 
     def _on_load_run(self, path: str) -> None:
         self._tape = Path(path)

@@ -1,8 +1,8 @@
 """The rig as it really is, which a calibration is there to find out."""
 
-from ..config.description import validate
-from ..config.errors import InputError, suggest
+from ..common.errors import InputError, suggest
 from ..config.rig import Rig
+from ..config.validation import validate
 
 
 def true_rig(rig: Rig) -> Rig:

@@ -13,7 +13,7 @@ def air_density(air: Air, measured_temperature: float | None = None) -> float:
 
 
 def moist_air_density(celsius: float, pressure: float, humidity: float) -> float:
-    """The CIPM-2007 equation."""
+    """In kg/m³, by the CIPM-2007 equation, for a pressure in Pa and a relative humidity from 0 to 1."""
     t, kelvin = celsius, celsius + 273.15
     saturation = math.exp(1.2378847e-5 * kelvin**2 - 1.9121316e-2 * kelvin + 33.93711047 - 6343.1645 / kelvin)
     vapour = humidity * (1.00062 + 3.14e-8 * pressure + 5.6e-7 * t**2) * saturation / pressure

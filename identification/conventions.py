@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from math import pi
 
-from ..config.errors import InputError, suggest
+from ..common.errors import InputError, suggest
 from .derivatives import NAMES
 
 # Takes a `scanlan` name and U/(fB). Gives that derivative's name, and the factor that turns it into its own.
@@ -51,7 +51,24 @@ def rule_for(convention: str) -> Rule:
 def convert_derivatives(
     values: Mapping[str, float], reduced_velocity: float, source: str, target: str
 ) -> dict[str, float]:
-    """Derivatives at one U/(fB), from one convention into another. Those that the target lacks are left out."""
+    """Convert flutter derivatives at one reduced velocity from one convention into another.
+
+    Args:
+        values: The derivatives by their names in the source convention, such as "H1", "h1" or "c_hh_im".
+        reduced_velocity: U/(fB), on which Polimi's factors depend.
+        source: "scanlan", "scanlan-up", "scanlan-1971", "starossek" or "polimi".
+        target: One of the same.
+
+    Returns:
+        The derivatives by their names in the target convention. Those that it lacks are left out.
+
+    Raises:
+        InputError: If a convention or a name is unknown, or the reduced velocity is not above 0.
+
+    Example:
+        >>> convert_derivatives({"H1": -2.9, "H2": -1.4}, 5.0, source="scanlan", target="scanlan-up")
+        {'H1': -2.9, 'H2': 1.4}
+    """
     if not reduced_velocity > 0:
         raise InputError(f"The reduced velocity is {reduced_velocity}. Give U/(fB), above 0.")
     read, write = rule_for(source), rule_for(target)

@@ -15,6 +15,13 @@ PAIRS = {
     ("drag", "pitch"): ("P3", "P2"),
     ("drag", "sway"): ("P4", "P1"),
 }
+# Each derivative's row and column in Q, and 0 for the real part or 1 for the imaginary.
+PLACES = {
+    name: (row, column, order)
+    for row, load in enumerate(LOADS.values())
+    for column, motion in enumerate(MOTIONS)
+    for order, name in enumerate(PAIRS[load, motion])
+}
 NAMES = tuple(f"{letter}{number}" for letter in "HAP" for number in range(1, 7))
 
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats
+from ..common.arrays import Floats
 
 Places = tuple[tuple[float, float], ...]
 
 
-class Motion(NamedTuple):
+class RigidMotion(NamedTuple):
     """Roll and leftover are health figures: a rigid, level model has neither."""
 
     heave: Floats
@@ -19,13 +19,13 @@ class Motion(NamedTuple):
     leftover: Floats
 
 
-def fit_motion(positions: Floats, places: Places) -> Motion:
+def fit_motion(positions: Floats, places: Places) -> RigidMotion:
     """Fit z = heave + x sin(pitch) + y roll to positions of (sensors, samples), measured at places (x, y)."""
     layout, inverse = _layout(places)
     solution = inverse @ positions
     leftover = np.sqrt(np.mean((positions - layout @ solution) ** 2, axis=0))
     heave, sine, roll = solution
-    return Motion(heave, np.arcsin(np.clip(sine, -1, 1)), roll, leftover)
+    return RigidMotion(heave, np.arcsin(np.clip(sine, -1, 1)), roll, leftover)
 
 
 @cache

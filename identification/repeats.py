@@ -5,11 +5,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from .arrays import Floats
+from ..common.arrays import Floats
 
-OUTLYING = 12.0
+OUTLYING = 12.0  # stds; single records' stds leave out the air's memory, so this is wide
 
-Fit = TypeVar("Fit")
+Member = TypeVar("Member")
 
 
 class Estimate(NamedTuple):
@@ -44,12 +44,12 @@ def outliers(repeats: Sequence[Estimate]) -> dict[int, float]:
     return far
 
 
-def clusters(fits: Iterable[Fit], key: Callable[[Fit], float], width: float) -> list[list[Fit]]:
+def clusters(members: Iterable[Member], key: Callable[[Member], float], width: float) -> list[list[Member]]:
     """Groups by rising key, each no wider than `width`: repeats whose setting was measured, and not typed."""
-    groups: list[list[Fit]] = []
-    for fit in sorted(fits, key=key):
-        if groups and key(fit) - key(groups[-1][0]) <= width:
-            groups[-1].append(fit)
+    groups: list[list[Member]] = []
+    for member in sorted(members, key=key):
+        if groups and key(member) - key(groups[-1][0]) <= width:
+            groups[-1].append(member)
         else:
-            groups.append([fit])
+            groups.append([member])
     return groups

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .arrays import Floats
+from ..common.arrays import Floats
 
 
 def resample(values: Floats, positions: Floats) -> Floats:

@@ -4,18 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import Floats
+from ..common.arrays import Floats
 from .repeats import Estimate
+from .spectra import cross_spectrum
 
-BATCHES = 10
+BATCHES = 10  # enough for a std, and each still long beside a gust
 STROUHAL_RANGE = 0.05, 8.0  # on the width, from a cube to a thin plate
-PROMINENCE = 20.0
+PROMINENCE = 20.0  # over the median beside it; averaged noise stays far below
 
 
 def time_mean(signals: Floats) -> Estimate:
     """The std comes from the means of long batches, because neighbouring samples are not independent."""
-    means = np.array([batch.mean(axis=1) for batch in np.array_split(signals, BATCHES, axis=1)])
-    return Estimate(signals.mean(axis=1), means.std(axis=0, ddof=1) / np.sqrt(BATCHES))
+    batches = np.array_split(signals, min(BATCHES, signals.shape[1]), axis=1)
+    means = np.array([batch.mean(axis=1) for batch in batches])
+    return Estimate(signals.mean(axis=1), means.std(axis=0, ddof=1) / np.sqrt(len(batches)))
 
 
 def slopes(angles: Floats, coefficients: Estimate) -> Estimate:
@@ -29,10 +31,7 @@ def strouhal(lift: Floats, rate: float, wind: float, width: float, resonances: S
 
     The first resonance is the lift's own. Its flank is taken out before a peak is compared with its sides.
     """
-    length = len(lift) // 4
-    pieces = np.lib.stride_tricks.sliding_window_view(lift - lift.mean(), length)[:: max(1, length // 2)]
-    power = np.mean(abs(np.fft.rfft(pieces * np.hanning(length))) ** 2, axis=0)
-    frequencies = np.fft.rfftfreq(length, 1 / rate)
+    frequencies, power = map(np.real, cross_spectrum(lift, lift, rate, max(1, len(lift) // 4)))
     numbers = frequencies * width / wind
     is_open = (numbers > STROUHAL_RANGE[0]) & (numbers < STROUHAL_RANGE[1]) & (np.arange(len(power)) > 3)
     for resonance in resonances:

@@ -3,25 +3,27 @@
 import numpy as np
 
 from .decay.identify import identify_decay
-from .decay.system import system_of
+from .decay.system import identify_system
 from .decay.windows import find_decays
 from .forced.response import measure_response
-from .joint.likelihood import Noise, surprise
+from .joint.likelihood import Noise, filter_step
 from .joint.parameters import first_guess
-from .joint.records import Track, prepare
+from .joint.records import DecayRecord, prepare
 
-RATE = 50
+MADE_UP_RATE = 50
 
 
 def compile_kernels(has_decays: bool) -> None:
     """A model hangs on springs or is driven, so a rig needs only one of the two sets."""
-    time, ones = np.arange(400) / RATE, np.ones(2)
+    time, ones = np.arange(400) / MADE_UP_RATE, np.ones(2)
     if not has_decays:
-        measure_response(np.cos(np.outer([12, 12], time)), RATE, "sine")
+        measure_response(np.cos(np.outer([12, 12], time)), MADE_UP_RATE, "sine")
         return
     signals = np.exp(-0.2 * time) * np.cos(np.outer([12, 20], time))
-    [decay] = find_decays(signals, RATE)
-    identify_decay(signals + 0.1 * np.sin(90 * time), RATE)  # and the careful way
-    system = system_of(decay.fit, ones)
+    [decay] = find_decays(signals, MADE_UP_RATE)
+    identify_decay(signals + 0.1 * np.sin(90 * time), MADE_UP_RATE)  # and the careful way
+    system = identify_system(decay.fit, ones)
     model = first_guess(1.0, ones, np.array([False, True]), system.matrices.value, [(1.0, 1.0, system)])
-    surprise(model, Noise(ones, np.eye(2), 0.1), prepare([Track(signals, RATE, decay)] * 2, 1.0, 1.0, 3.0))
+    filter_step(
+        model, Noise(ones, np.eye(2), 0.1), prepare([DecayRecord(signals, MADE_UP_RATE, decay)] * 2, 1.0, 1.0, 3.0)
+    )

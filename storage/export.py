@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from ..config.errors import InputError
-from ..config.host.files import replacing
+from ..common.errors import InputError
+from ..common.files import replacing
 from .tables.excel import MAX_ROWS
 
 
-class Field(NamedTuple):
+class SheetColumn(NamedTuple):
     name: str
     unit: str
     values: Any  # numbers, with NaN for none, or text
@@ -27,7 +27,7 @@ class Field(NamedTuple):
 
 class Sheet(NamedTuple):
     name: str
-    fields: list[Field]
+    fields: list[SheetColumn]
 
 
 def require_format(path: Path) -> None:

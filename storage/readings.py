@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..config.rig import Rig
-from ..config.rig.channels import Measurand
+from ..common.arrays import Floats
+from ..common.errors import UnknownNameError, suggest
+from ..config.rig import Measurand, Rig
 from ..identification.air import air_density, wind_speed
-from ..identification.arrays import Floats
-from ..identification.motion import Motion, fit_motion
+from ..identification.motion import RigidMotion, fit_motion
 
 
 class Readings(Mapping[str, Floats]):
@@ -20,6 +20,8 @@ class Readings(Mapping[str, Floats]):
         self.rig, self.raw, self._tare = rig, raw, tare
 
     def __getitem__(self, name: str) -> Floats:
+        if name not in self:
+            raise UnknownNameError(f"There is no channel '{name}'. {suggest(str(name), self)}")
         if (channel := self.rig.channels.get(name)) is None:
             return self._derived[name](name)
         return channel.gain * (self.raw(name) - self._tare.get(name, 0.0)) + channel.offset
@@ -54,7 +56,7 @@ class Readings(Mapping[str, Floats]):
         derived: dict[str, Callable[[str], Floats]] = dict.fromkeys(self.rig.loads.weighed, self._load)
         if self.rig.measuring("sway"):
             derived["sway"] = lambda _: self.all_of("sway").mean(axis=0)
-        return dict.fromkeys(Motion._fields, lambda name: getattr(self._motion, name)) | derived
+        return dict.fromkeys(RigidMotion._fields, lambda name: getattr(self._motion, name)) | derived
 
     def _load(self, load: Any) -> Floats:
         rows = [(balance.matrix[load], balance.channels) for balance in self.rig.loads.balances.values()]
@@ -65,6 +67,6 @@ class Readings(Mapping[str, Floats]):
         return {channel.name: self[channel.name] for channel in self.rig.measuring("load")}
 
     @cached_property
-    def _motion(self) -> Motion:
+    def _motion(self) -> RigidMotion:
         places = tuple((channel.x or 0.0, channel.y) for channel in self.rig.measuring("position"))
         return fit_motion(self.all_of("position"), places)

@@ -18,10 +18,8 @@ COPY = ROOT / "build" / "mutation"
 MUTATED = [
     "control/safe.py",
     "control/jobs/gate.py",
-    "control/service/safety/*.py",
-    "control/service/bench/growth.py",
-    "control/service/bench/operator.py",
-    "control/service/bench/wind.py",
+    "control/safety/*.py",
+    *(f"control/bench/{name}.py" for name in ("growth", "marks", "operator", "wind")),
     "daq/serial_devices/drives.py",
 ]
 TESTS = [

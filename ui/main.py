@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from ..config.errors import WindrigError
-from ..config.host.files import protected_inputs
+from ..common.errors import WindrigError
+from ..common.files import protected_inputs
 from .commands import (
     analysis,
     calibrate,

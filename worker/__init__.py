@@ -1,3 +1,3 @@
-"""Frames become run files, and run files or other people's records become results."""
+"""Frames become run files, and each closed run is analysed."""
 
 __all__: list[str] = []

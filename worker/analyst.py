@@ -7,20 +7,22 @@ from functools import lru_cache, partial
 from pathlib import Path
 from threading import Event
 
-from ..config.errors import WindrigError
-from ..config.host.files import write_file
+from ..analysis.options import Options
+from ..analysis.pipeline import Fitted, aggregate, fit
+from ..analysis.records import classify_run, run_source
+from ..analysis.results import Analysis
+from ..common.errors import WindrigError
+from ..common.files import write_file
+from ..config.cases import Case, Setting
 from ..config.run import RunHeader
 from ..identification.warm_up import compile_kernels
-from ..storage.runs.folder import finished_runs, result_path
-from .analysis.options import Options
-from .analysis.pipeline import Fitted, conclude, fit
-from .analysis.recordings import Setting, run_source, setting_of_run
+from ..storage.folder import finished_runs, result_path
+from ..storage.runs import open_run
 from .link import ServiceLink
 from .messages import Identified, Identify
-from .results import Analysis
 
-MOST_REFERENCES = 20
-SPARE_FITS = 40
+MOST_REFERENCES = 20  # more would delay the answer, and not sharpen it
+SPARE_FITS = 40  # a step's runs and their references
 
 log = logging.getLogger(__name__)
 
@@ -75,12 +77,13 @@ class Analyst:
     def _analyse_step(self, question: Identify) -> Analysis:
         """The step's own runs, against the latest still-air runs of the same test in their folder."""
         last = self._folder / question.runs[-1]
-        setting = _setting(last)
-        others = (path for path in finished_runs(self._folder) if path.name not in question.runs)
-        references = [path for path in others if setting and setting.refers_to(_setting(path))]
-        references.sort(key=partial(_is_alike, setting))
+        own, others = (
+            _classified(last),
+            [path for path in finished_runs(self._folder) if path.name not in question.runs],
+        )
+        references = sorted(filter(partial(_fitness, own), others), key=partial(_fitness, own))
         fitted = [self._fitted(path.name) for path in references[-MOST_REFERENCES:]]
-        analysis = conclude([self._fitted(run) for run in question.runs], Options(), fitted)
+        analysis = aggregate([self._fitted(run) for run in question.runs], Options(), fitted)
         with suppress(OSError):  # a convenience, which a full disk must not turn into a failure
             write_file(result_path(last), analysis.model_dump_json(indent=1).encode())
         return analysis
@@ -95,7 +98,7 @@ class Analyst:
         for run in question.runs:
             fitted.append(self._fitted(run))
             look_up()
-        return conclude(fitted, Options(is_forecast=question.scope == "forecast"), progress=look_up)
+        return aggregate(fitted, Options(is_forecast=question.scope == "forecast"), progress=look_up)
 
     def _fitted(self, run: str) -> Fitted:
         """The fits of the latest sweep are kept, and a few that were used last."""
@@ -105,12 +108,15 @@ class Analyst:
         return fitted
 
 
-def _is_alike(setting: Setting | None, reference: Path) -> bool:
-    return bool(setting and setting._replace(wind=0) == _setting(reference))
+def _fitness(own: tuple[Case, Setting] | None, reference: Path) -> int:
+    """How well a run serves as still air: 2 as the very reference, 1 as a stand-in, and otherwise 0."""
+    if not (own and (other := _classified(reference)) and other[0] == own[0] and own[1].refers_to(other[1])):
+        return 0
+    return 2 if other[1] == own[1].reference else 1
 
 
 @lru_cache(maxsize=10_000)
-def _setting(path: Path) -> Setting | None:
-    with suppress(WindrigError):
-        return setting_of_run(path)
+def _classified(path: Path) -> tuple[Case, Setting] | None:
+    with suppress(WindrigError), open_run(path) as run:
+        return classify_run(run)
     return None

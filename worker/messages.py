@@ -4,14 +4,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field, TypeAdapter
 
-from ..config.description import Description
+from ..analysis.results import Analysis
+from ..config.validation import StrictModel
 from ..daq.frames import Frame, RunName
-from .results import Analysis
 
 Role = Literal["worker", "analyst"]
 
 
-class Hello(Description):
+class Hello(StrictModel):
     """Sent whenever there is nothing else to say. A new session makes the service send its backlog again."""
 
     type: Literal["hello"] = "hello"
@@ -20,7 +20,7 @@ class Hello(Description):
     session: str
 
 
-class Resume(Description):
+class ResumeFrames(StrictModel):
     """Frames go on at this number. `runs` tells for each open run whether any of it is acknowledged.
 
     An unfinished file that is not among them has lost its service.
@@ -31,7 +31,7 @@ class Resume(Description):
     runs: dict[RunName, bool]
 
 
-class Flushed(Description):
+class Flushed(StrictModel):
     """Every frame before `next` is in its file, or else belongs to the run that has the `problem`."""
 
     type: Literal["flushed"] = "flushed"
@@ -39,7 +39,7 @@ class Flushed(Description):
     problem: str | None = None
 
 
-class Identify(Description):
+class Identify(StrictModel):
     """Analyse the runs of one step, of which the last is new, or all those of a sweep."""
 
     type: Literal["identify"] = "identify"
@@ -47,13 +47,13 @@ class Identify(Description):
     scope: Literal["step", "forecast", "campaign"] = "step"
 
 
-class Identified(Description):
+class Identified(StrictModel):
     type: Literal["identified"] = "identified"
     question: Identify
     analysis: Analysis
 
 
-Order = Frame | Resume | Identify
+Order = Frame | ResumeFrames | Identify
 Report = Hello | Flushed | Identified
 ORDER: TypeAdapter[Order] = TypeAdapter(Annotated[Order, Field(discriminator="type")])
 REPORT: TypeAdapter[Report] = TypeAdapter(Annotated[Report, Field(discriminator="type")])

@@ -11,14 +11,13 @@ from typing import NoReturn
 
 import zmq
 
-from ..config.errors import WindrigError
+from ..common.errors import WindrigError
 from ..config.run import RunEnd
 from ..daq.frames import Frame, Payload, unpack
-from ..storage.runs.folder import RESERVE_BYTES, unfinished_runs
-from ..storage.runs.recovery import UnreadableError, reopen
-from ..storage.runs.writer import RunWriter
+from ..storage.folder import RESERVE_BYTES, unfinished_runs
+from ..storage.runs import RunWriter, UnreadableError, reopen
 from .link import ServiceLink
-from .messages import Flushed, Resume
+from .messages import Flushed, ResumeFrames
 
 SYNC_INTERVAL = 0.5
 WRITE_ERRORS = (OSError, RuntimeError, ValueError, KeyError, WindrigError)
@@ -46,13 +45,13 @@ class Writer:
     def run(self, stop: Event) -> None:
         while (message := self._link.receive()) or not stop.is_set():
             match message:
-                case Resume() as resume, _:
+                case ResumeFrames() as resume, _:
                     self._resume(resume)
                 case Frame() as frame, payloads:
                     self._take(frame, payloads)
         self._finish(ORPHANED)
 
-    def _resume(self, resume: Resume) -> None:
+    def _resume(self, resume: ResumeFrames) -> None:
         if self._open and self._open.path.name not in resume.runs:
             self._finish(ORPHANED)
         problem = None

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..errors import InputError, suggest
-from ..host.files import write_file
+from ...common.errors import InputError, suggest
+from ...common.files import write_file
 
 FOLDER = Path(__file__).parent
 FILES = ("rig.toml", "plan.toml")

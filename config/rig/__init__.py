@@ -1,26 +1,32 @@
 """What `rig.toml` holds."""
 
-from .channels import AnyChannel, BridgeChannel, Channel, EncoderChannel, VoltageChannel
+from ..serial.release import Release
+from .channels import UNITS, AnyChannel, BridgeChannel, Channel, EncoderChannel, Measurand, VoltageChannel
 from .forcing import Forcing
 from .model import Air, Model, Section
-from .release import Release
-from .rig import Rig
-from .scanners import Mps4264, Multiplexed
+from .rig import Device, Rig
+from .scanners import MeasuredTube, Mps4264, Multiplexed, Scanner, Tube
 from .simulator import Simulator
 
 __all__ = [
+    "UNITS",
     "Air",
     "AnyChannel",
     "BridgeChannel",
     "Channel",
+    "Device",
     "EncoderChannel",
     "Forcing",
+    "Measurand",
+    "MeasuredTube",
     "Model",
     "Mps4264",
     "Multiplexed",
     "Release",
     "Rig",
+    "Scanner",
     "Section",
     "Simulator",
+    "Tube",
     "VoltageChannel",
 ]

@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..description import Description, Name, Positive
+from ..validation import Name, Positive, StrictModel
 
 Measurand = Literal[
     "position", "sway", "load", "pressure", "dynamic_pressure", "temperature", "magnet_current", "other"
@@ -23,7 +23,7 @@ UNITS: dict[Measurand, str] = {
 }
 
 
-class _Channel(Description):
+class _Channel(StrictModel):
     """value = gain * (reading - tare) + offset"""
 
     name: Name

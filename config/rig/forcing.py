@@ -4,23 +4,23 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from ..description import Description, Name, Positive
-from ..errors import suggest
+from ...common.errors import suggest
 from ..quantities import Motion
-from ..serial.drives import Drive
+from ..serial.drives import CrankDrive
+from ..validation import Name, Positive, StrictModel
 
 
-class Crank(Description):
+class Crank(StrictModel):
     drive: Name
     amplitude: Positive
     max_acceleration: Positive
 
 
-class Forcing(Description):
+class Forcing(StrictModel):
     min_frequency: Positive
     max_frequency: Positive
     settle: Annotated[float, Field(ge=1, le=600)] = 3.0
-    drives: Annotated[dict[Name, Drive], Field(min_length=1)]
+    drives: Annotated[dict[Name, CrankDrive], Field(min_length=1)]
     cranks: Annotated[dict[Motion, Crank], Field(min_length=1)]
 
     @model_validator(mode="after")

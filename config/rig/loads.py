@@ -4,11 +4,11 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from ..description import Description, Name, Positive
 from ..quantities import Load
+from ..validation import Name, Positive, StrictModel
 
 
-class Balance(Description):
+class Balance(StrictModel):
     """Each load is its row of factors times the channels' values."""
 
     channels: Annotated[list[Name], Field(min_length=1)]
@@ -22,7 +22,7 @@ class Balance(Description):
         return self
 
 
-class Loads(Description):
+class LoadSettings(StrictModel):
     duration: Positive = 20.0
     resonance: dict[Load, Positive] = Field(default_factory=dict)
     balances: dict[Name, Balance] = Field(default_factory=dict)

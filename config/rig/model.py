@@ -4,12 +4,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ..description import Description, Positive
+from ..validation import Positive, StrictModel
 
 Point = tuple[float, float]
 
 
-class Section(Description):
+class Section(StrictModel):
     """Mass and inertia are those of everything that oscillates, not per metre. Only decays need them."""
 
     width: Annotated[float, Field(gt=0, lt=100)]
@@ -27,7 +27,7 @@ class Model(Section):
     strouhal: Positive | None = None
 
 
-class Air(Description):
+class Air(StrictModel):
     """A stated density wins; otherwise it follows from the rest, and from a thermometer if there is one."""
 
     density: Annotated[float, Field(gt=0, lt=2000)] | None = None

@@ -7,22 +7,22 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..description import Description, Name, NonNegative, Positive
-from ..errors import suggest
+from ...common.errors import suggest
 from ..quantities import QUANTITIES
 from ..serial.drives import FAN, Fan, Inverter
+from ..serial.release import Release
+from ..validation import Name, NonNegative, Positive, StrictModel
 from .channels import UNITS, AnyChannel, Channel, EncoderChannel, Measurand, PortChannel
 from .forcing import Forcing
-from .loads import Loads
+from .loads import LoadSettings
 from .model import Air, Model
-from .release import Release
 from .scanners import Scanner
 from .simulator import Simulator
 
 RESERVED_NAMES = {"time", "roll", "leftover", *QUANTITIES}
 
 
-class Wind(Description):
+class WindSettings(StrictModel):
     set_by: Literal["operator", "drive"] = "operator"
     fan: Fan | None = None
     tunnel_factor: Positive = 1.0
@@ -40,24 +40,24 @@ class Wind(Description):
         return self
 
 
-class Operator(Description):
+class OperatorSettings(StrictModel):
     """What can be changed with the wind on, because no hand goes into the tunnel for it."""
 
     from_outside: list[Literal["crank", "angle", "model"]] = Field(default_factory=list)
 
 
-class Device(Description):
+class Device(StrictModel):
     product: str
     filter_delay: NonNegative | None = None
 
 
-class Daq(Description):
+class Daq(StrictModel):
     rate: Annotated[float, Field(ge=20, le=1_000_000)]
     buffer: Annotated[float, Field(ge=2, le=120)] = 20.0
     devices: dict[str, Device]
 
 
-class Limits(Description):
+class Limits(StrictModel):
     wind: Positive
     heave: Annotated[float, Field(gt=0, le=1)]
     pitch: Annotated[float, Field(gt=0, le=1)]
@@ -67,19 +67,19 @@ class Limits(Description):
     drag: Positive | None = None
 
 
-class Rig(Description):
+class Rig(StrictModel):
     format_version: Literal[1] = 1
     name: str = ""
     model: Model
     air: Air = Air()
-    wind: Wind = Wind()
-    operator: Operator = Operator()
+    wind: WindSettings = WindSettings()
+    operator: OperatorSettings = OperatorSettings()
     limits: Limits
     daq: Daq
     channel: list[Channel]
     release: Release | None = None
     forcing: Forcing | None = None
-    loads: Loads = Loads()
+    loads: LoadSettings = LoadSettings()
     scanners: dict[Name, Scanner] = Field(default_factory=dict)
     calibrated: dict[str, str] = Field(default_factory=dict)  # what `windrig calibrate` has written, and when
     simulator: Simulator = Simulator()

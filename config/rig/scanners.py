@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from ..description import Description, NonNegative, Positive
+from ..validation import NonNegative, Positive, StrictModel
 from .channels import Channel, PortChannel, Terminals, VoltageChannel
 from .model import Point
 
@@ -25,10 +25,10 @@ def _digital(lines: str) -> str:
     return lines
 
 
-Lines = Annotated[str, AfterValidator(_digital)]
+DigitalLines = Annotated[str, AfterValidator(_digital)]
 
 
-class Tube(Description):
+class Tube(StrictModel):
     """For Bergh and Tijdeman's model. The volume is the sensor's."""
 
     radius: Annotated[float, Field(gt=0, le=0.01)]
@@ -36,7 +36,7 @@ class Tube(Description):
     volume: Annotated[float, Field(ge=0, le=1e-4)] = 0.0
 
 
-class MeasuredTube(Description):
+class MeasuredTube(StrictModel):
     """Sensor over tap. A lag is a negative phase."""
 
     frequency: Annotated[list[NonNegative], Field(min_length=2)]
@@ -52,7 +52,7 @@ class MeasuredTube(Description):
         return self
 
 
-class _Scanner(Description):
+class _Scanner(StrictModel):
     taps: Annotated[list[Point], Field(min_length=1, max_length=512)]
     gain: float | list[float] = 1.0
     delay: Annotated[float, Field(ge=-1, le=1)] = 0.0
@@ -121,7 +121,7 @@ class Multiplexed(_Scanner):
 
     kind: Literal["multiplexed"] = "multiplexed"
     physical: str
-    address_lines: Lines
+    address_lines: DigitalLines
     ports: Annotated[int, Field(ge=2, le=512)] = 64
     settling: Positive = 20e-6
     range: Positive = 5.0
@@ -158,7 +158,7 @@ class Mps4264(_Scanner):
     host: str
     command_port: Annotated[int, Field(ge=1, le=65_535)] = 23
     data_port: Annotated[int, Field(ge=1, le=65_535)] = 503
-    trigger: Lines
+    trigger: DigitalLines
     rate: Annotated[float, Field(ge=20, le=680)]
 
     @property

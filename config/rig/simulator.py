@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ..description import Description, NonNegative, Positive
+from ..validation import NonNegative, Positive, StrictModel
 
 Effect = Literal[
     "air_memory",
@@ -23,7 +23,7 @@ Effect = Literal[
 Ratio = Annotated[float, Field(ge=0, lt=1)]
 
 
-class Truth(Description):
+class Truth(StrictModel):
     """Where the simulated rig differs from its description. The tables go by a channel's or a balance's name."""
 
     mass: Positive | None = None
@@ -36,7 +36,7 @@ class Truth(Description):
     matrix: dict[str, dict[str, list[float]]] = Field(default_factory=dict)
 
 
-class Simulator(Description):
+class Simulator(StrictModel):
     section: Literal["plate", "bluff"] = "plate"
     seed: Annotated[int, Field(ge=0)] = 1
     heave_frequency: Positive = 2.64

@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ..description import Description
+from ..validation import StrictModel
 
 
-class SerialDevice(Description):
+class SerialDevice(StrictModel):
     port: str
     baud: Annotated[int, Field(ge=1200, le=4_000_000)] = 9600
     parity: Literal["N", "E", "O"] = "N"

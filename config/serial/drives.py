@@ -7,8 +7,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from ..description import Description, Name, Positive
-from ..errors import suggest
+from ...common.errors import suggest
+from ..validation import Name, Positive, StrictModel
 from .device import SerialDevice
 from .drive_profiles import PROFILES, Register, wire_address
 
@@ -84,7 +84,7 @@ class Inverter(SerialDevice):
     def rpm_per_unit(self) -> float: ...
 
 
-class Drive(Inverter):
+class CrankDrive(Inverter):
     unit_name: ClassVar[str] = "Hz"
     gear_ratio: Positive
 
@@ -104,18 +104,18 @@ class Fan(Inverter):
         return self.max_speed / self.top_wind
 
 
-class _Drives(Description):
+class _Drives(StrictModel):
     model_config = ConfigDict(extra="ignore")
 
-    drives: dict[Name, Drive] = Field(default_factory=dict)
+    drives: dict[Name, CrankDrive] = Field(default_factory=dict)
 
 
-class _Wind(Description):
+class _Wind(StrictModel):
     model_config = ConfigDict(extra="ignore")
     fan: Fan | None = None
 
 
-class Motors(Description):
+class Motors(StrictModel):
     """Of a rig file, only what it takes to stop the motors. A mistake elsewhere must not prevent that."""
 
     model_config = ConfigDict(extra="ignore")

@@ -1,11 +1,11 @@
 """How fast a sweep may let the wind blow next. Speeds are those at the model."""
 
+from ...analysis.results import FlutterResult
 from ...config.plan import Policy
-from ...worker.results import FlutterResult
 
 FIRST_VELOCITY = 4.0  # U/(fB) of the fastest mode, which is taken on trust
 BOLDEST_RISE = 1.25  # while the flutter speed is not yet known
-LEAST_RISE = 1.03
+LEAST_RISE = 1.03  # a smaller gain in wind tells nothing new
 
 
 def allowed_wind(policy: Policy, flutter: FlutterResult | None, highest: float, on_trust: float) -> float:

@@ -4,12 +4,12 @@ from pathlib import Path
 
 from pydantic import BaseModel, Field, ValidationError
 
-from ...config.errors import WindrigError
-from ...config.host.files import write_file
+from ...common.errors import WindrigError
+from ...common.files import write_file
 from ...config.plan import Policy
 from ...config.rig import Model, Rig
 from ...config.steps import Step
-from ..steps import accept
+from ..steps.kinds import accept
 
 FILE = "sweep.json"
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 
-from ...config.errors import WindrigError
+from ...common.errors import WindrigError
 from ...config.rig import Rig
 from ...config.steps import Step
+from ..bench.bench import Bench
 from ..protocol import Replay
-from ..service.bench.bench import Bench
 from ..states import Procedure, State
 from .step import StepJob
 
@@ -15,15 +15,16 @@ from .step import StepJob
 class ReplayJob(StepJob):
     """The tare and the events are the stored ones, since what led up to the run is not in its file."""
 
-    def __init__(self, id: str, owner: str, rig: Rig, step: Step, stored: Replay) -> None:
+    def __init__(
+        self, id: str, owner: str, rig: Rig, step: Step, stored: Replay, play_from: Callable[[int], None]
+    ) -> None:
         super().__init__(id, owner, rig, step.model_copy(update={"repeats": 1}))
-        self._stored = stored
+        self._stored, self._play_from = stored, play_from
 
     def _record(self, bench: Bench, start_run: Callable[[float], None]) -> Procedure[None]:
         history, own_tare, first = bench.history, bench.history.tare, self._first_sample(bench)
         bench.wind.target = None
-        bench.operator.ask("play", "The simulator plays the stored run.", first)
-        bench.operator.withdraw()
+        self._play_from(first)
         while history.next_sample < first:
             yield State.SETTLING
         history.tare = self._stored.tare

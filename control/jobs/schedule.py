@@ -3,16 +3,15 @@
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
-from ...config.errors import InputError
+from ...common.errors import InputError
+from ...config.cases import Setting
 from ...config.plan import Plan
 from ...config.rig import Rig
 from ...config.steps import Step
-from ..steps import PROCEDURES, accept
+from ..steps.kinds import PROCEDURES, accept
 
-WIND_CHANGE_SECONDS = 30.0
-SECONDS_AROUND_A_RUN = 1.5
-MOUNTING = {"test", "motion", "amplitude"}  # what the operator must rebuild between steps
-REFERENCE = MOUNTING | {"pattern", "frequency", "angle"}
+WIND_CHANGE_SECONDS = 30.0  # typical of a tunnel, for the estimate only
+SECONDS_AROUND_A_RUN = 1.5  # its pre-trigger and margins
 
 
 class Schedule(NamedTuple):
@@ -44,11 +43,11 @@ def bytes_of_a_run(rig: Rig, step: Step) -> float:
 
 def _wind_changes(rig: Rig, before: Step, after: Step) -> int:
     """It goes down and up again for each change by hand."""
-    parts = {"crank": MOUNTING, "angle": {"angle"}}
-    changed = {
-        part for part, keys in parts.items() if before.model_dump(include=keys) != after.model_dump(include=keys)
-    }
-    if changed.difference(rig.operator.from_outside):
+    old, new = Setting.of(before), Setting.of(after)
+    changed = [
+        part for part, is_new in (("crank", old.mounting != new.mounting), ("angle", old.angle != new.angle)) if is_new
+    ]
+    if set(changed).difference(rig.operator.from_outside):
         return bool(before.wind) + bool(after.wind)
     return before.wind != after.wind
 
@@ -65,14 +64,25 @@ def _with_wind(rig: Rig, table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_references(steps: list[Step]) -> list[Step]:
-    """Those that a mounting lacks come before its first step, so that the wind goes off only once for them."""
-    referenced, complete = [], []
-    for _, group in groupby(steps, lambda step: step.model_dump(include=MOUNTING)):
-        mounted = sorted(group, key=lambda step: step.wind > 0)
-        referenced += [step.model_dump(include=REFERENCE) for step in mounted if not step.wind]
-        for step in mounted:
-            if (reference := step.model_dump(include=REFERENCE)) not in referenced:
-                referenced.append(reference)
-                complete.append(type(step)(**reference, wind=0, repeats=step.repeats, duration=step.duration))
-        complete += mounted
+    """Each mounting begins with its still-air references, so that the wind goes off only once for them.
+
+    Those that the plan lacks are added. A later repeat of one stays where it is, as a check for drift.
+    """
+    referenced: set[Setting] = set()
+    complete: list[Step] = []
+    for _, group in groupby(steps, lambda step: Setting.of(step).mounting):
+        references: dict[Setting, Step] = {}
+        others = []
+        for step in group:
+            if (setting := Setting.of(step)) == setting.reference and setting not in {*references, *referenced}:
+                references[setting] = step
+            else:
+                others.append(step)
+        for step in (step for step in others if step.wind):
+            if (reference := Setting.of(step).reference) not in {*references, *referenced}:
+                given = {key: value for key, value in reference._asdict().items() if key in type(step).model_fields}
+                complete.append(type(step)(**given, repeats=step.repeats, duration=step.duration))
+                referenced.add(reference)
+        complete += [*references.values(), *others]
+        referenced.update(references)
     return complete

@@ -4,26 +4,26 @@ from collections.abc import Callable
 from functools import partial
 from math import hypot
 
-from ...config.errors import WindrigError
+from ...analysis.results import Analysis, RunResult
+from ...common.errors import WindrigError
 from ...config.plan import Policy
 from ...config.rig import Rig
 from ...config.steps import Step
 from ...identification.derivatives import PAIRS
 from ...worker.messages import Identify
-from ...worker.results import Analysis, RunResult
-from ..protocol import Job
-from ..service.bench.bench import Bench
-from ..service.workers import Workers
+from ..bench.bench import Bench
+from ..protocol import JobStatus
 from ..states import Procedure, State
-from ..steps import PROCEDURES
+from ..steps.kinds import PROCEDURES
 from ..steps.magnets import free_the_model
-from .work import Work
+from ..workers import Workers
+from .job import Job
 
-WORKER_SECONDS = 120.0
+WORKER_SECONDS = 120.0  # far more than any run takes to close or to fit
 AS_ASKED = Policy(retries=0)
 
 
-class StepJob(Work):
+class StepJob(Job):
     def __init__(self, id: str, owner: str, rig: Rig, step: Step, policy: Policy = AS_ASKED) -> None:
         super().__init__(id, owner)
         self.step, self._policy = step, policy
@@ -46,10 +46,10 @@ class StepJob(Work):
         if len(self._failures) == len(self.runs):
             raise WindrigError(self._failures[-1])
 
-    def report(self, bench: Bench | None, since: int | None) -> Job:
+    def report(self, bench: Bench | None, since: int | None) -> JobStatus:
         began, seconds = self._recording
         share = min(1.0, (bench.now - began) / seconds) if bench and self.runs else 1.0
-        return Job(
+        return JobStatus(
             id=self.id,
             owner=self.owner,
             step=self.step.model_dump(),

@@ -4,24 +4,24 @@ import math
 from collections.abc import Callable
 from pathlib import Path
 
+from ...analysis.results import Analysis, FlutterResult
 from ...config.rig import Rig
 from ...config.steps import DecayStep, Step
 from ...worker.messages import Identify
-from ...worker.results import Analysis, FlutterResult
-from ..protocol import Job, StepReport, SweepReport
-from ..service.bench.bench import Bench
-from ..service.workers import Workers
+from ..bench.bench import Bench
+from ..protocol import JobStatus, StepReport, SweepReport
 from ..states import Procedure, State
 from ..steps.wind import has_tripped_a_guard
+from ..workers import Workers
 from .gate import FIRST_VELOCITY, LEAST_RISE, allowed_wind
+from .job import Job
 from .journal import Journal
 from .step import StepJob, answer_to
-from .work import Work
 
-FORECAST_SECONDS = 600.0
+FORECAST_SECONDS = 600.0  # a cold analyst has to compile its kernels first
 
 
-class SweepJob(Work):
+class SweepJob(Job):
     def __init__(self, id: str, owner: str, rig: Rig, journal: Journal, folder: Path, is_resumed: bool) -> None:
         super().__init__(id, owner)
         self._rig, self._journal, self._folder = rig, journal, folder
@@ -37,7 +37,7 @@ class SweepJob(Work):
             self._hear_forecast(workers)
             yield state
 
-    def report(self, bench: Bench | None, since: int | None) -> Job:
+    def report(self, bench: Bench | None, since: int | None) -> JobStatus:
         current, done = self._current.report(bench, None), len(self._finished)
         total = done + len(self._journal.todo)
         sweep = SweepReport(
@@ -119,10 +119,13 @@ class SweepJob(Work):
         frequencies = [mode.frequency for run in job.analysis.runs for decay in run.decays for mode in decay.modes]
         if frequencies and not job.step.wind:
             journal.trusted_wind = FIRST_VELOCITY * max(frequencies) * self._rig.model.width
-        notes = ["Added, to approach flutter with care."] * is_added
-        notes += [f"Repeated {job.retries} poor run{'s' * (job.retries > 1)}."] * bool(job.retries)
-        notes += ["Precise enough."] * (len(job.runs) < job.step.repeats)
-        self._finished.append(StepReport(step=job.step.model_dump(), note=" ".join(notes), analysis=job.analysis))
+        notes = {
+            "Added, to approach flutter with care.": is_added,
+            f"Repeated {job.retries} poor {'runs' if job.retries > 1 else 'run'}.": job.retries,
+            "Precise enough.": len(job.runs) < job.step.repeats,
+        }
+        note = " ".join(text for text, applies in notes.items() if applies)
+        self._finished.append(StepReport(step=job.step.model_dump(), note=note, analysis=job.analysis))
 
     def _ask_forecast(self, workers: Workers) -> None:
         if self._journal.policy.predict and self._journal.highest_wind:

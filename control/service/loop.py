@@ -8,9 +8,9 @@ from threading import Event
 
 import zmq
 
+from ...common.notifier import Notifier
 from ...config.rig import Rig
 from ...config.run import BLOCK_SECONDS
-from ..jobs.requests import pause, resume, start_replay, start_step, start_sweep
 from ..protocol import (
     Abort,
     Confirm,
@@ -26,22 +26,21 @@ from ..protocol import (
     StartSweep,
     Status,
 )
-from .clients.desk import Desk
-from .clients.live import live_view
-from .clients.status import status_of
-from .notifier import Notifier
+from ..workers import Workers
+from .backend import Backend
+from .command_server import CommandServer
+from .requests import pause, resume, start_replay, start_step, start_sweep
 from .runner import Runner
-from .surroundings import Surroundings
-from .workers import Workers
+from .status import build_status, live_view
 
 FLUSH_SECONDS = 5.0
 
 
 class Service:
-    def __init__(self, rig: Rig, folder: Path, addresses: list[str], worker_address: str, world: Surroundings) -> None:
-        self._desk = Desk(addresses, self._handle)
+    def __init__(self, rig: Rig, folder: Path, addresses: list[str], worker_address: str, backend: Backend) -> None:
+        self._server = CommandServer(addresses, self._handle)
         self._workers = Workers(worker_address)
-        self._runner = Runner(rig, folder, self._workers, world)
+        self._runner = Runner(rig, folder, self._workers, backend)
         self._notifier = Notifier()
 
     def start(self, must_open: bool) -> None:
@@ -71,10 +70,10 @@ class Service:
 
     def _attend(self, seconds: float) -> bool:
         """Wait that long for a worker or a client, and say whether one came."""
-        has_come = zmq.select([self._desk.socket, self._workers.socket], [], [], max(0, seconds))[0]
+        has_come = zmq.select([self._server.socket, self._workers.socket], [], [], max(0, seconds))[0]
         self._workers.listen()
         self._runner.pass_on_results()
-        self._desk.answer_waiting()
+        self._server.answer_waiting()
         return bool(has_come)
 
     def close(self) -> None:
@@ -84,12 +83,12 @@ class Service:
         while not self._workers.have_flushed_all and time.monotonic() < deadline:
             self._workers.socket.poll(50)
             self._workers.listen()
-        self._desk.answer_waiting()
-        self._desk.close()
+        self._server.answer_waiting()
+        self._server.close()
         self._workers.close()
 
     def _handle(self, request: Request) -> Status:
-        runner, status = self._runner, partial(status_of, self._runner, self._workers)
+        runner, status = self._runner, partial(build_status, self._runner, self._workers)
         match request.command:
             case Look(since=since, after=after):
                 return status(None, since).model_copy(update={"live": runner.bench and live_view(runner.bench, after)})

@@ -8,22 +8,22 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Literal
 
-from ...config.errors import DeviceError, WindrigError
+from ...common.errors import DeviceError, WindrigError
 from ...config.rig import Rig
 from ...config.run import BLOCK_SECONDS
 from ...daq.devices import Devices
-from ..jobs.work import Work
-from ..states import TRANSITIONS, FaultError, Procedure, State
-from .bench.bench import Bench
-from .bench.operator import Operator
-from .bench.recorder import Recorder
-from .bench.upkeep import Upkeep
-from .safety.guards import Guards, Trip
-from .safety.marks import Marks
-from .safety.safe_state import EMERGENCY, Safety
+from ..bench.bench import Bench
+from ..bench.marks import Marks
+from ..bench.operator import Operator
+from ..bench.poller import DevicePoller
+from ..bench.recorder import Recorder
+from ..jobs.job import Job
+from ..safety.guards import Guards
+from ..safety.safe_state import EMERGENCY, Safety
+from ..states import TRANSITIONS, FaultError, Procedure, State, Trip
+from ..workers import Workers
+from .backend import Backend
 from .start_up import start_up
-from .surroundings import Surroundings
-from .workers import Workers
 
 LONGEST_BLIND_STEP = 1.0  # s; a process that was held up has not seen a drive stall for that long
 
@@ -33,13 +33,13 @@ log = logging.getLogger(__name__)
 class Runner:
     """Without a working DAQ there is no `bench`. The drives and magnets are then watched by the wall clock."""
 
-    def __init__(self, rig: Rig, folder: Path, workers: Workers, world: Surroundings) -> None:
-        self.rig, self.folder, self._workers, self.world = rig, folder, workers, world
-        self.operator, self._marks = Operator(world.attendant), Marks(folder)
+    def __init__(self, rig: Rig, folder: Path, workers: Workers, backend: Backend) -> None:
+        self.rig, self.folder, self._workers, self.backend = rig, folder, workers, backend
+        self.operator, self._marks = Operator(backend.attendant), Marks(folder)
         self.safety = Safety(rig, self.operator, self._marks)
-        self._recorder = Recorder(rig, folder, workers, world.simulated)
+        self._recorder = Recorder(rig, folder, workers, backend.simulated)
         self._state = State.STARTING
-        self._jobs: deque[Work] = deque(maxlen=20)
+        self._jobs: deque[Job] = deque(maxlen=20)
         self._procedure: Procedure[None] | None = None
         self._devices: Devices | None = None
         self.bench: Bench | None = None
@@ -65,7 +65,7 @@ class Runner:
             if (seconds := time.monotonic() - self._watched_at) >= BLOCK_SECONDS:
                 self._watch_blind(min(seconds, LONGEST_BLIND_STEP))
             return False
-        if self.world.clock_can_wait and self._workers.are_behind and not (self.safety.is_stopping and not self.job):
+        if self.backend.clock_can_wait and self._workers.are_behind and not (self.safety.is_stopping and not self.job):
             return False
         try:
             self.bench.acquire(BLOCK_SECONDS)
@@ -79,15 +79,15 @@ class Runner:
     def spare_seconds(self) -> float:
         """Until the next block is there. A clock that waits has none to spare."""
         with suppress(DeviceError):  # the next read names it
-            return BLOCK_SECONDS - self.bench.devices.backlog if self.bench and not self.world.clock_can_wait else 0
+            return BLOCK_SECONDS - self.bench.devices.backlog if self.bench and not self.backend.clock_can_wait else 0
         return 0
 
     def pass_on_results(self) -> None:
         """A job that only waits for the workers need not wait for a block too."""
-        if self._state is State.IDENTIFYING and not self.world.clock_can_wait:
+        if self._state is State.IDENTIFYING and not self.backend.clock_can_wait:
             self._advance()
 
-    def start_job(self, job: Work) -> None:
+    def start_job(self, job: Job) -> None:
         """While the rig is starting or stopping, the job waits."""
         if self.safety.fault:
             raise WindrigError(f"The rig has a fault. {self.safety.fault} Then run `windrig reset`.")
@@ -137,7 +137,7 @@ class Runner:
         if self._devices:
             self._devices.close()
 
-    def recent_job(self, id: str | None) -> Work | None:
+    def recent_job(self, id: str | None) -> Job | None:
         """That of this id, or else the latest."""
         job = next((job for job in reversed(self._jobs) if id in (None, job.id)), None)
         if id and not job:
@@ -155,17 +155,17 @@ class Runner:
         return self._state is not State.STARTING or self.operator.prompt is not None
 
     @property
-    def job(self) -> Work | None:
+    def job(self) -> Job | None:
         return self._jobs[-1] if self._jobs and not self._jobs[-1].ending else None
 
     def _watch(self, seconds: float, backlog: float) -> None:
         if trip := self._danger():
             self._trip(trip)
         self.safety.lower_unused_wind(seconds, is_used=self._state not in (State.IDLE, State.PAUSED))
-        for error in self._upkeep.tend_drives(seconds, backlog):
+        for error in self._poller.tend_drives(seconds, backlog):
             self._lose_device(error)
         self._advance()
-        for error in self._upkeep.poll_relays(seconds):
+        for error in self._poller.poll_relays(seconds):
             self._lose_device(error)
         self.safety.follow(seconds)
         self._publish_endings()
@@ -189,7 +189,7 @@ class Runner:
                 state = next(self._procedure, None)
                 self._enter(state) if state else self._rest()
 
-    def _run(self, job: Work, bench: Bench) -> Procedure[None]:
+    def _run(self, job: Job, bench: Bench) -> Procedure[None]:
         yield from job.run(bench, self._workers, self.safety.make_safe)
         job.ending = "complete"
 
@@ -249,8 +249,8 @@ class Runner:
         if self._devices:
             self._devices.close()
         self.bench, self._must_reopen = None, True
-        devices = self._devices = Devices(self.rig, self.world.wiring)
-        self._upkeep = Upkeep(devices)
+        devices = self._devices = Devices(self.rig, self.backend.wiring)
+        self._poller = DevicePoller(devices)
         self.safety.attach(devices.drives, devices.relays)
         if devices.problems:
             raise DeviceError(*devices.problems)

@@ -2,12 +2,12 @@
 
 import logging
 
-from ...config.errors import DeviceError
+from ...common.errors import DeviceError
+from ..bench.bench import TARE_SECONDS, Bench
+from ..safety.safe_state import Safety
 from ..states import Procedure, State
 from ..steps.wind import is_air_still
-from .bench.bench import TARE_SECONDS, Bench
-from .safety.safe_state import Safety
-from .workers import Workers
+from ..workers import Workers
 
 START_SECONDS = 600.0
 

@@ -2,20 +2,20 @@
 
 from collections.abc import Callable, Iterator
 
-from ...config.errors import InputError, WindrigError, suggest
+from ...common.errors import InputError, WindrigError, suggest
 from ...config.rig import Rig
 from ...config.steps import DecayStep
-from ..service.bench.bench import Bench
+from ..bench.bench import Bench
 from ..states import Procedure, State
 from .magnets import PRE_TRIGGER, Magnets
 from .wind import reach_wind
 
 MARGIN_SECONDS = 0.2  # covers what delay correction takes off a run's end
-OVERHEAD_SECONDS = 20.0
+OVERHEAD_SECONDS = 20.0  # for steadying and hooking
 
 # Past the onset of flutter, the model is hooked up in less wind, and the run ends before the guard would trip.
 HOOKING_WIND = 0.8
-ENOUGH_GROWTH = 0.4
+ENOUGH_GROWTH = 0.4  # of the limits; it shows the growth, well before the guard would trip
 
 
 def complete(rig: Rig, step: DecayStep) -> DecayStep:

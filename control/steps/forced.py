@@ -6,22 +6,22 @@ from math import pi
 
 import numpy as np
 
-from ...config.errors import DeviceError, InputError, WindrigError
+from ...common.arrays import Floats
+from ...common.errors import DeviceError, InputError, WindrigError
 from ...config.quantities import shown
 from ...config.rig import Rig
 from ...config.steps import ForcedStep
-from ...identification.arrays import Floats
-from ..service.bench.bench import Bench
+from ..bench.bench import Bench
 from ..states import Procedure, State
 from .mounting import record_steadily, require_loads, set_angle
 from .wind import calm_for_hands, lock_in_warnings, reach_wind
 
-MIN_CYCLES = 4
+LEAST_FORCED_CYCLES = 4  # fewer do not give a frequency
 LEAST_STROKE = 0.002  # of the travel; less is a slip of units
-CYCLES_PER_CHECK = 2.5
-AMPLITUDE_TOLERANCE = 0.15
-FREQUENCY_TOLERANCE = 0.1
-NEAR_RESONANCE = 1 / 3
+CYCLES_PER_CHECK = 2.5  # so that each check sees four turning points
+AMPLITUDE_TOLERANCE = 0.15  # a crank's holes lie further apart
+FREQUENCY_TOLERANCE = 0.1  # slip is a few percent, so more is the belt or the gear
+NEAR_RESONANCE = 1 / 3  # there a balance reads 12 % high
 
 
 def complete(rig: Rig, step: ForcedStep) -> ForcedStep:
@@ -49,8 +49,8 @@ def complete(rig: Rig, step: ForcedStep) -> ForcedStep:
         raise InputError(
             f"{step.frequency:g} Hz is below forcing.min_frequency, {rig.forcing.min_frequency:g} Hz. Raise it."
         )
-    if duration * step.frequency < MIN_CYCLES:
-        raise InputError(f"{duration:g} s holds fewer than {MIN_CYCLES} cycles. Lengthen the duration.")
+    if duration * step.frequency < LEAST_FORCED_CYCLES:
+        raise InputError(f"{duration:g} s holds fewer than {LEAST_FORCED_CYCLES} cycles. Lengthen the duration.")
     return step.model_copy(update={"amplitude": amplitude, "duration": duration})
 
 

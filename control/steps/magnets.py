@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...config.errors import WindrigError
-from ...config.rig.channels import Measurand
-from ...identification.arrays import Floats
-from ..service.bench.bench import HELD_RISE, TARE_SECONDS, Bench
+from ...common.arrays import Floats
+from ...common.errors import WindrigError
+from ...config.rig import Measurand
+from ..bench.bench import HELD_RISE, TARE_SECONDS, Bench
 from ..states import FaultError, Procedure, State
 from .wind import still_air
 
-PRE_TRIGGER = 1.0
-REST_SECONDS = 2.0
-PATIENCE_SECONDS = 8.0
-DROP_SECONDS = 1.5
-ATTEMPTS = 3
+PRE_TRIGGER = 1.0  # s of the held model, which give the noise and the level
+REST_SECONDS = 2.0  # some periods of the slowest mode
+PATIENCE_SECONDS = 8.0  # for a swing to die down after a touch
+DROP_SECONDS = 1.5  # magnets let go within a tenth of this
+ATTEMPTS = 3  # at hooking
 
 # As shares of the pattern's lift.
 CALM_SWING = 0.25

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from math import degrees
 
-from ...config.errors import InputError, WindrigError
+from ...common.errors import InputError, WindrigError
 from ...config.rig import Rig
-from ..service.bench.bench import Bench
+from ..bench.bench import Bench
 from ..states import Procedure, State
 from .wind import calm_for_hands
 
 MARGIN_SECONDS = 0.3  # on each side, for the corrections of delay and tubes
-ANGLE_TOLERANCE = 0.009
+ANGLE_TOLERANCE = 0.009  # rad; half a degree, so that a mistaken whole one shows
 
 
 def require_loads(rig: Rig, test: str) -> None:

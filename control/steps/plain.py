@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from ...config.errors import InputError
+from ...common.errors import InputError
 from ...config.rig import Rig
 from ...config.steps import PlainStep
-from ..service.bench.bench import TARE_SECONDS, Bench
+from ..bench.bench import TARE_SECONDS, Bench
 from ..states import Procedure
 from .wind import BLIND_WAIT, reach_wind, still_air
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from math import degrees
 
-from ...config.errors import InputError
+from ...common.errors import InputError
 from ...config.rig import Rig
 from ...config.steps import StaticStep
-from ..service.bench.bench import Bench
+from ..bench.bench import Bench
 from ..states import Procedure
 from .mounting import MARGIN_SECONDS, record_steadily, require_loads, set_angle
 from .wind import lock_in_warnings, reach_wind

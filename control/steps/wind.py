@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...config.errors import WindrigError
+from ...common.errors import WindrigError
 from ...config.rig import Rig
-from ...daq.serial_devices.drives import Drive
-from ..service.bench.bench import Bench
-from ..service.bench.wind import wind_tolerance
+from ...daq.serial_devices import Drive
+from ..bench.bench import Bench
+from ..bench.wind import wind_tolerance
 from ..states import FaultError, Procedure
 
 PRESSURE_RESOLUTION = 0.01  # Pa; a smaller change of the mean dynamic pressure is no drift
 LARGEST_OFFSET = 0.1  # of limits.wind
-LOCK_IN = 0.15
-MOST_TRIMS = 6
-MOST_TRIM = 1.4
+LOCK_IN = 0.15  # in frequency; lock-in ranges are about this wide
+MOST_TRIMS = 6  # two or three usually do
+MOST_TRIM = 1.4  # a fan that needs more is not the one described, or the sensor is wrong
 BLIND_WAIT = 5  # times wind.steady_time, where no sensor shows the wind
 
 

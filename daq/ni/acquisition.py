@@ -11,9 +11,9 @@ from nidaqmx import Task, constants, errors
 from nidaqmx.stream_writers import DigitalSingleChannelWriter
 from nidaqmx.system import Device, System
 
-from ...config.errors import DeviceError, suggest
+from ...common.arrays import Floats
+from ...common.errors import DeviceError, suggest
 from ...config.rig import Channel, EncoderChannel, Rig
-from ...identification.arrays import Floats
 from .channels import add_channel, converter_delays, has_unknown_filter
 from .errors import explained, noted
 from .readers import AnalogReader, EncoderReader

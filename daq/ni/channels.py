@@ -4,8 +4,7 @@ import re
 
 from nidaqmx import Task, constants, system
 
-from ...config.rig import BridgeChannel, Channel, EncoderChannel, Rig, VoltageChannel
-from ...config.rig.rig import Device
+from ...config.rig import BridgeChannel, Channel, Device, EncoderChannel, Rig, VoltageChannel
 
 # Delta-sigma converters delay by a number of samples plus a fixed time in seconds.
 FILTER_DELAYS = {"9237": (40 + 5 / 512, 4.5e-6), "9239": (40.0, 0.0), "9229": (40.0, 0.0)}

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from nidaqmx import errors
 
-from ...config.errors import DeviceError
+from ...common.errors import DeviceError
 
 READ_TIMEOUT = -200284
 

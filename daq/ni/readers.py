@@ -9,7 +9,7 @@ from nidaqmx.errors import DaqReadError
 from nidaqmx.stream_readers import AnalogMultiChannelReader, CounterReader
 from numpy.typing import NDArray
 
-from ...identification.arrays import Floats
+from ...common.arrays import Floats
 from .errors import READ_TIMEOUT
 
 TIMEOUT = 2.0

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from typing import Any, Protocol
 
+from ...common.arrays import Floats
 from ...config.run import Stream
-from ...identification.arrays import Floats
 from ..frames import Chunk
 from ..ni.acquisition import Clock
 from .mps4264 import Mps4264Scanner
 from .multiplexed import MultiplexedScanner
 
 
-class Scanner(Protocol):
+class ScannerDriver(Protocol):
     """Made when the clock is known and has not yet started."""
 
     stream: Stream
@@ -24,7 +24,7 @@ class Scanner(Protocol):
     def close(self) -> None: ...
 
 
-SCANNERS: dict[str, Callable[[str, Any, Clock], Scanner]] = {
+SCANNERS: dict[str, Callable[[str, Any, Clock], ScannerDriver]] = {
     "multiplexed": MultiplexedScanner,
     "mps4264": Mps4264Scanner,
 }

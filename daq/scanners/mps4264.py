@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config.errors import DeviceError
+from ...common.arrays import Floats
+from ...common.errors import DeviceError
 from ...config.rig import Mps4264
 from ...config.run import Stream, StreamChannel
-from ...identification.arrays import Floats
 from ..frames import Chunk
 from ..ni.acquisition import Clock
 

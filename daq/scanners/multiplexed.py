@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...config.errors import DeviceError
+from ...common.arrays import Floats
+from ...common.errors import DeviceError
 from ...config.rig import Multiplexed
 from ...config.run import Stream, StreamChannel
-from ...identification.arrays import Floats
 from ..frames import Chunk
 from ..ni.acquisition import Clock
 

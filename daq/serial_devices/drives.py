@@ -3,9 +3,8 @@
 import math
 from contextlib import suppress
 
-from ...config.errors import DeviceError
-from ...config.serial.drive_profiles import ENABLED, FAULTED, PROFILES, Register
-from ...config.serial.drives import Inverter
+from ...common.errors import DeviceError
+from ...config.serial import ENABLED, FAULTED, PROFILES, Inverter, Register
 from .line import Lines, NoAnswerError
 from .modbus import Modbus
 

@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 
 import serial
 
-from ...config.errors import DeviceError
-from ...config.serial.device import SerialDevice
+from ...common.errors import DeviceError
+from ...config.serial import SerialDevice
 from ..wiring import Wiring
 
 if sys.platform == "win32":

@@ -8,7 +8,7 @@ import struct
 import time
 from collections.abc import Iterator, Sequence
 
-from ...config.errors import DeviceError
+from ...common.errors import DeviceError
 from .line import Line, NoAnswerError
 
 READ_COILS, READ_REGISTERS, WRITE_REGISTER, WRITE_COILS = 0x01, 0x03, 0x06, 0x0F

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol
 
-from ...config.errors import DeviceError
-from ...config.rig import Release
+from ...common.errors import DeviceError
+from ...config.serial import Release
 from .line import Line, NoAnswerError
 from .modbus import Modbus
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import hankel2
 
+from ...common.arrays import Floats
 from ...config.rig import Simulator
-from .timeline import Floats
 
 NAMES = [
     [("H4", "H1"), ("H3", "H2"), ("H6", "H5")],

@@ -5,12 +5,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config.host.kernels import kernel
+from ...common.arrays import Floats
+from ...common.kernels import kernel
 from ...config.quantities import Load
 from ...config.rig import Rig
 from .air import aerodynamics
 from .motors import Motor
-from .timeline import STEP, Floats, Timeline
+from .timeline import STEP, Timeline
 from .tunnel import Tunnel
 
 MOTIONS = "heave", "pitch", "sway"

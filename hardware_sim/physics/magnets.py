@@ -4,16 +4,18 @@ from functools import partial
 
 import numpy as np
 
-from ...config.rig import Release, Simulator
+from ...common.arrays import Floats
+from ...config.rig import Simulator
+from ...config.serial import Release
 from .sprung import Grip, SprungSection
-from .timeline import Floats, Timeline
+from .timeline import Timeline
 
 AMPERES_EACH = 0.4
 WIRE_STIFFNESS = 100.0  # times that of the springs
 WIRE_SCATTER = 0.08
 
 
-class Magnets:
+class SimulatedMagnets:
     def __init__(
         self,
         release: Release,

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from ...common.arrays import Floats
 from ...config.rig import Simulator
-from ...config.serial.drives import Inverter
-from .timeline import STEP, Floats, Timeline
+from ...config.serial import Inverter
+from .timeline import STEP, Timeline
 
 RAMP = 1000.0  # rpm/s of the inverter's own ramp
 SLOW_RAMP_SECONDS = 60.0  # to the top speed, as a large fan has it

@@ -3,27 +3,28 @@
 import json
 from collections import deque
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ...common.arrays import Floats
 from ...config.rig import Rig
 from .driven import DrivenSection
-from .magnets import Magnets
+from .magnets import SimulatedMagnets
 from .motors import Motor
 from .sensors import References
 from .sprung import Grip, SprungSection
-from .timeline import Floats, Timeline
+from .timeline import Timeline
 from .tunnel import Tunnel
 
 # A chore yields the seconds that pass before it goes on.
 Chore = Iterator[float]
 
 HAND_STIFFNESS = 15.0  # times that of the springs
+HAND_LOADS = {"lift": 9.0, "moment": 1.0}  # N and N m, with which the model is pushed
 
 
-class Operator:
+class SimulatedOperator:
     def __init__(self, timeline: Timeline, chores: dict[str, Callable[[Any], Chore]]) -> None:
         self._timeline, self._chores = timeline, chores
         self._queue: deque[Chore] = deque()
@@ -65,12 +66,12 @@ def wind_chores(tunnel: Tunnel, watches_dial: bool) -> dict[str, Callable[[Any],
     return {"set_wind": set_wind, "lower_wind": set_wind}
 
 
-def sprung_chores(section: SprungSection, magnets: Magnets | None) -> dict[str, Callable[[Any], Chore]]:
+def sprung_chores(section: SprungSection, magnets: SimulatedMagnets | None) -> dict[str, Callable[[Any], Chore]]:
     def hold_at(position: Floats) -> None:
         for hooked in section.grips:
             section.set_grip(hooked, None)
         stiffness = HAND_STIFFNESS * section.springs
-        damping = np.diag(2 * np.sqrt(1 + HAND_STIFFNESS) * section.masses * section.circular)
+        damping = np.diag(2 * np.sqrt(1 + HAND_STIFFNESS) * section.masses * section.omega)
         section.set_grip("hand", Grip(stiffness, damping, (stiffness + section.springs) @ position))
 
     def steady(_: None) -> Chore:
@@ -110,16 +111,26 @@ def driven_chores(rig: Rig, section: DrivenSection, motors: dict[str, Motor]) ->
     return {"set_crank": set_crank, "set_angle": set_angle}
 
 
-def calibration_chores(posed: dict[str, float], applied: References) -> dict[str, Callable[[Any], Chore]]:
+def calibration_chores(rig: Rig, posed: dict[str, float], applied: References) -> dict[str, Callable[[Any], Chore]]:
     """Each takes JSON. A pose adds to the true signals, and a reference is applied to the sensors that it names."""
 
-    def replace(target: dict[str, Any], text: str | None) -> Chore:
-        target.clear()
-        target.update(json.loads(text or "{}"))
+    def pose(text: str | None) -> Chore:
+        asked = json.loads(text or "{}")
+        side = asked.pop("y", 0.0) / (rig.model.span / 2)
+        hand = {load: HAND_LOADS[load] for motion, load in (("heave", "lift"), ("pitch", "moment")) if motion in asked}
+        posed.clear()
+        posed.update(hand | asked | {f"uneven {name}": side * value for name, value in asked.items()})
+        yield 1.0
+
+    def apply(text: str | None) -> Chore:
+        """A list names sensors that are to feel the same. The loudspeaker reaches the taps by itself."""
+        asked = json.loads(text or "{}")
+        applied.clear()
+        applied.update({asked[0]: "sound"} if isinstance(asked, list) else asked)
         yield 1.0
 
     def restore(_: None) -> Chore:
         posed.clear()
-        yield from replace(applied, None)
+        yield from apply(None)
 
-    return {"pose": partial(replace, posed), "apply": partial(replace, applied), "restore": restore, "zero": restore}
+    return {"pose": pose, "apply": apply, "restore": restore, "zero": restore}

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ive
 
-from ...config.rig import Rig
-from ...config.rig.scanners import Scanner, Tube
-from .timeline import STEP, Floats
+from ...common.arrays import Floats
+from ...config.rig import Rig, Scanner, Tube
+from .timeline import STEP
 
 BASE_SUCTION = -0.4
 FILTER_TICKS = 400

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...common.arrays import Floats
 from ...config.rig import AnyChannel, BridgeChannel, EncoderChannel, Rig
 from .pressures import PressureField
-from .timeline import Floats, Timeline
+from .timeline import Timeline
 
 NOISE = {"V": 2e-4, "V/V": 5e-8, "Pa": 0.05}
 

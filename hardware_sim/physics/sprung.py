@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from ...config.host.kernels import kernel
+from ...common.arrays import Floats
+from ...common.kernels import kernel
 from ...config.rig import EncoderChannel, Rig
 from .air import aerodynamics
-from .timeline import STEP, Floats
+from .timeline import STEP
 from .tunnel import Tunnel
 
 ROLL_FREQUENCY_RATIO = 1.7
@@ -34,11 +35,11 @@ class SprungSection:
             settings.pitch_frequency,
             ROLL_FREQUENCY_RATIO * settings.heave_frequency,
         )
-        self.circular = 2 * np.pi * np.array(frequencies)
+        self.omega = 2 * np.pi * np.array(frequencies)
         self.masses = np.array([model.mass, model.inertia, model.mass * model.span**2 / 12])
-        self.springs = np.diag(self.masses * self.circular**2)
+        self.springs = np.diag(self.masses * self.omega**2)
         ratios = np.array([settings.heave_damping, settings.pitch_damping, ROLL_DAMPING])
-        self._dampers = np.diag(2 * ratios * self.masses * self.circular)
+        self._dampers = np.diag(2 * ratios * self.masses * self.omega)
         rubbing = [(1.0, c.x, c.y) for c in rig.measuring("position") if isinstance(c, EncoderChannel)]
         self._rubbing = np.array(rubbing, dtype=float).reshape(-1, 3)
         self._friction = settings.friction * settings.has("friction")

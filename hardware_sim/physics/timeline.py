@@ -4,12 +4,8 @@ import heapq
 import math
 from collections.abc import Callable
 from itertools import count
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-
-Floats = NDArray[np.floating[Any]]
 
 STEP = 1 / 2000
 

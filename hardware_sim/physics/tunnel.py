@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from ...config.host.kernels import kernel
+from ...common.arrays import Floats
+from ...common.kernels import kernel
 from ...config.rig import Rig
-from .timeline import STEP, Floats, Timeline
+from .timeline import STEP, Timeline
 
 FAN_SECONDS = 3.0
 

@@ -4,7 +4,7 @@ import struct
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from ...config.serial.drives import Inverter
+from ...config.serial import Inverter
 from ..physics.motors import Motor
 from ..physics.timeline import STEP, Timeline
 from .modbus import ModbusDevice

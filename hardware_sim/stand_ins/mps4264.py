@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from ..physics.timeline import Floats
+from ...common.arrays import Floats
 from ..rig import SimulatedRig
 
 PASCALS_PER_PSI = 6894.76
 
 
-class Mps4264:
+class Mps4264StandIn:
     def __init__(self, name: str, simulated: SimulatedRig) -> None:
         self._name, self._simulated = name, simulated
         self._doors = {role: socket.create_server(("127.0.0.1", 0)) for role in ("command", "data")}

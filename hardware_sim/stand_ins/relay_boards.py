@@ -6,13 +6,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...config.rig import Release
-from ..physics.magnets import Magnets
+from ...config.serial import Release
+from ..physics.magnets import SimulatedMagnets
 from .modbus import ModbusDevice
 from .serial_port import Responder
 
 
-def modbus_board(release: Release, magnets: Magnets) -> ModbusDevice:
+def modbus_board(release: Release, magnets: SimulatedMagnets) -> ModbusDevice:
     def read_coils(first: int, count: int, _: bytes) -> bytes:
         packed = np.packbits([magnets.relays[first + coil] for coil in range(count)], bitorder="little")
         return bytes([len(packed), *packed])
@@ -27,8 +27,8 @@ def modbus_board(release: Release, magnets: Magnets) -> ModbusDevice:
     return ModbusDevice(release.unit, {0x01: read_coils, 0x0F: write_coils})
 
 
-class NumatoBoard:
-    def __init__(self, release: Release, magnets: Magnets) -> None:
+class NumatoStandIn:
+    def __init__(self, release: Release, magnets: SimulatedMagnets) -> None:
         self._magnets, self._digits, self._typed = magnets, max(2, release.relays // 4), b""
 
     def respond(self, received: bytes) -> bytes:
@@ -44,4 +44,4 @@ class NumatoBoard:
         return b""
 
 
-BOARDS: dict[str, Callable[[Release, Magnets], Responder]] = {"modbus": modbus_board, "numato": NumatoBoard}
+BOARDS: dict[str, Callable[[Release, SimulatedMagnets], Responder]] = {"modbus": modbus_board, "numato": NumatoStandIn}

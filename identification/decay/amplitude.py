@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...config.errors import IdentificationError
-from ..arrays import Floats
+from ...common.arrays import Floats
+from ...common.errors import IdentificationError
 from .identify import refit
 from .result import Mode
 from .windows import Decay
 
-MOST_PIECES = 6
-MIN_PERIODS = 4
+MOST_PIECES = 6  # more would each be too short for a damping
+SHORTEST_PIECE = 4  # periods of the slowest mode
 MAX_DAMPING_STD = 0.5  # of the damping, or of 1 %
 
 
@@ -24,7 +24,7 @@ class Level(NamedTuple):
     mode: Mode
 
 
-def levels_of(signals: Floats, rate: float, decay: Decay) -> list[list[Level]]:
+def measure_levels(signals: Floats, rate: float, decay: Decay) -> list[list[Level]]:
     """For each mode, in the order of time, the pieces in which it can still be measured."""
     levels: list[list[Level]] = [[] for _ in decay.fit.poles]
     for piece in _pieces(decay, rate):
@@ -40,14 +40,14 @@ def levels_of(signals: Floats, rate: float, decay: Decay) -> list[list[Level]]:
 def _pieces(decay: Decay, rate: float) -> Iterator[slice]:
     """Each overlaps the next by half, and is long enough to tell the modes apart."""
     omegas, length = np.sort(decay.fit.poles.imag), decay.window.stop - decay.window.start
-    shortest = 2 * np.pi * rate * max(MIN_PERIODS / omegas[0], 1 / np.diff(omegas).min(initial=np.inf))
+    shortest = 2 * np.pi * rate * max(SHORTEST_PIECE / omegas[0], 1 / np.diff(omegas).min(initial=np.inf))
     count = min(MOST_PIECES, int(2 * length / shortest) - 1)
     half = length // (count + 1) if count > 1 else 0
     for piece in range(count if half else 0):
         yield slice(decay.window.start + piece * half, decay.window.start + (piece + 2) * half)
 
 
-def friction_in(levels: list[Level]) -> tuple[float, float] | None:
+def find_friction(levels: list[Level]) -> tuple[float, float] | None:
     """The damping at the first and the last level, if it clearly rises as the motion dies."""
     if len(levels) < 3:
         return None

@@ -7,25 +7,45 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...config.errors import IdentificationError, InputError, suggest
-from ...config.host.kernels import kernel
-from ..arrays import Complexes, Floats, checked_signals, require_finite
-from .methods import METHODS
-from .methods.least_squares import Projection, least_squares, oscillates
-from .methods.starts import quick_poles, starting_poles
-from .nuisance import nuisance_in
+from ...common.arrays import Complexes, Floats
+from ...common.errors import IdentificationError, InputError, suggest
+from ...common.kernels import kernel
+from ..poles import POLE_METHODS
+from ..poles.band import NO_OSCILLATION, Band, find_band
+from ..poles.least_squares import Projection, least_squares, oscillates
+from ..poles.starts import quick_poles, starting_poles
+from ..signals import checked_signals, require_finite
+from .nuisance import find_nuisance
 from .result import DecayFit
-from .spectrum import NO_OSCILLATION, Band, find_band
-from .uncertainty import is_credible, is_white, noise_at_modes, uncertainty_of
+from .uncertainty import estimate_uncertainty, is_credible, is_white, noise_at_modes
 
-MAX_MODES = 8
-MAX_CLEANINGS = 5
+MAX_MODES = 8  # a section model has three, and its rig a few more
+MAX_CLEANINGS = 5  # each takes out one resonance
 
 
 def identify_decay(signals: ArrayLike, rate: float, method: str = "auto", modes: int | None = None) -> DecayFit:
-    """Fit an offset per channel and damped modes to all of `signals`, an array of (channels, samples).
+    """Fit damped modes and an offset per channel to a free decay, or to a growing oscillation.
 
-    It looks for one mode per channel, or for `modes`, and gives fewer if the record supports no more.
+    All of `signals` is fitted, so cut off whatever comes before the release.
+
+    Args:
+        signals: An array of (channels, samples), in any units. Each channel is weighted by its own noise.
+        rate: Samples per second.
+        method: "auto" or "lsq" for least squares, or "itd", "mitd", "cbhm" or "muls".
+        modes: How many modes to look for, from 1 to 8. The default is one for each channel.
+
+    Returns:
+        The fit. Its `modes` have `frequency` (undamped, in Hz) and `damping` (a ratio), each with its standard
+        deviation. It has fewer modes than were asked for if the record supports no more, and says so in `warnings`.
+
+    Raises:
+        InputError: If the signals are too short or not finite, or if no oscillation stands out from their noise.
+
+    Example:
+        >>> time = np.arange(2000) / 200
+        >>> fit = identify_decay([np.exp(-0.2 * time) * np.cos(20 * time)], rate=200)
+        >>> round(fit.modes[0].frequency, 3), round(fit.modes[0].damping, 3)
+        (3.183, 0.01)
     """
     signals = checked_signals(signals, rate)
     method = method_named(method)
@@ -57,8 +77,10 @@ def refit(signals: Floats, rate: float, poles: Complexes) -> DecayFit:
 
 
 def method_named(method: str) -> str:
-    if method != "auto" and method not in METHODS:
-        raise InputError(f"There is no method '{method}' for a single decay. {suggest(method, ['auto', *METHODS])}")
+    if method != "auto" and method not in POLE_METHODS:
+        raise InputError(
+            f"There is no method '{method}' for a single decay. {suggest(method, ['auto', *POLE_METHODS])}"
+        )
     return "lsq" if method == "auto" else method
 
 
@@ -73,7 +95,7 @@ def _fit(
         raise IdentificationError(NO_OSCILLATION)
     try:
         fit, noise = solve(standard)
-        uncertainty = uncertainty_of(fit, noise)
+        uncertainty = estimate_uncertainty(fit, noise)
     except np.linalg.LinAlgError:
         raise IdentificationError(NO_OSCILLATION) from None
     return DecayFit(
@@ -119,7 +141,7 @@ def _at_first_try(signals: Floats, method: str, band: Band, count: int) -> tuple
 
 
 def _credible(signals: Floats, method: str, start: Complexes, ceiling: float) -> tuple[Projection, Floats] | None:
-    poles = METHODS[method](signals, start)
+    poles = POLE_METHODS[method](signals, start)
     if not (oscillates(poles, signals.shape[1]) and max(poles.imag.tolist()) < ceiling):
         return None
     fit = Projection(signals, np.array(sorted(poles.tolist(), key=abs)))
@@ -130,7 +152,7 @@ def _credible(signals: Floats, method: str, start: Complexes, ceiling: float) ->
 def _cleaned(signals: Floats, start: Complexes, ceiling: float) -> tuple[Floats, Complexes]:
     """Take drift and the rig's resonances out, in turn with fitting the modes."""
     for cleaning in range(MAX_CLEANINGS):
-        nuisance = nuisance_in(Projection(signals, start).residuals, ceiling)
+        nuisance = find_nuisance(Projection(signals, start).residuals, ceiling)
         if nuisance is None:
             break
         signals = signals - nuisance

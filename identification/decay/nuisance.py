@@ -4,15 +4,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..arrays import Floats
-from .methods.least_squares import Projection, least_squares
+from ...common.arrays import Floats
+from ..poles.least_squares import Projection, least_squares
 
-DRIFT_DEGREE = 2
-MIN_EVIDENCE = 60.0  # chi-square, against the residuals as they are
+SENSOR_DRIFT_DEGREE = 2  # a higher one would take part of a slow mode
+LEAST_NUISANCE_EVIDENCE = 60.0  # chi-square, against the residuals as they are
 MIN_SHARE = 0.02  # of a channel's residuals
 
 
-def nuisance_in(residuals: Floats, ceiling: float) -> Floats | None:
+def find_nuisance(residuals: Floats, ceiling: float) -> Floats | None:
     """What stands out in the residuals, far below the modes or above `ceiling`."""
     drift = _if_evident(_drift(residuals), residuals)
     resonance = _if_evident(_resonance(residuals - drift, ceiling), residuals)
@@ -21,12 +21,12 @@ def nuisance_in(residuals: Floats, ceiling: float) -> Floats | None:
 
 def _if_evident(part: Floats, residuals: Floats) -> Floats:
     shares = part.var(axis=1) / np.maximum(residuals.var(axis=1), 1e-12)
-    is_evident = shares.sum() * part.shape[1] > MIN_EVIDENCE and shares.max() > MIN_SHARE
+    is_evident = shares.sum() * part.shape[1] > LEAST_NUISANCE_EVIDENCE and shares.max() > MIN_SHARE
     return part * is_evident
 
 
 def _drift(residuals: Floats) -> Floats:
-    basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, residuals.shape[1]), DRIFT_DEGREE)[:, 1:]
+    basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, residuals.shape[1]), SENSOR_DRIFT_DEGREE)[:, 1:]
     return residuals @ basis / np.sum(basis**2, axis=0) @ basis.T
 
 
@@ -36,7 +36,7 @@ def _resonance(residuals: Floats, ceiling: float) -> Floats:
     power = np.sum(abs(np.fft.rfft(standard)) ** 2, axis=0) * 2 / count
     steps = 2 * np.pi * np.fft.rfftfreq(count)
     power[(steps < ceiling) | (steps > 3)] = 0
-    if power.max() > max(MIN_EVIDENCE, MIN_SHARE * count / 10) and scales.min() > 1e-6:
+    if power.max() > max(LEAST_NUISANCE_EVIDENCE, MIN_SHARE * count / 10) and scales.min() > 1e-6:
         with suppress(np.linalg.LinAlgError):
             poles = least_squares(standard, np.array([-3 / count + 1j * steps[power.argmax()]]))
             if poles[0].imag > ceiling:

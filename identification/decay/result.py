@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
+from ...common.arrays import Complexes, Floats
 from ..repeats import Estimate
 from .uncertainty import Uncertainty
 
@@ -23,10 +23,18 @@ class Mode:
 
 @dataclass(frozen=True)
 class DecayFit:
-    """signals = offsets + Σ Re(amplitudes · exp(poles · t)), with t in seconds from the first sample."""
+    """signals = offsets + Σ Re(amplitudes · exp(poles · t)), with t in seconds from the first sample.
+
+    Attributes:
+        method: The name of the method that found the poles.
+        explained: Each channel's R², or 0 if the channel is constant.
+        poles: One for each mode, per second, by rising frequency.
+        amplitudes: Complex, as (channels, modes), in the signals' units.
+        offsets: One for each channel.
+    """
 
     method: str
-    explained: Floats  # each channel's R², or 0 if it is constant
+    explained: Floats
     poles: Complexes
     amplitudes: Complexes
     offsets: Floats
@@ -38,20 +46,23 @@ class DecayFit:
 
     @property
     def r2(self) -> float:
+        """The product of the channels' R², which is Andersen's (2018) joint figure of merit."""
         return float(np.prod(self.explained[self.explained > 0]))
 
     @property
     def warnings(self) -> list[str]:
+        """Sentences on what the record does not determine."""
         found = len(self.poles)
-        return [f"The record determines only {found} of {self._sought} modes."] * (found < self._sought)
+        return [f"The record determines only {found} of {self._sought} modes."] if found < self._sought else []
 
     @cached_property
     def modes(self) -> list[Mode]:
+        """Each mode's frequency and damping, by rising frequency."""
         blocks = (self._uncertainty.covariance[i : i + 2, i : i + 2].tolist() for i in range(0, 2 * len(self.poles), 2))
         return [_mode(pole, block, self._rate) for pole, block in zip(self.poles.tolist(), blocks, strict=True)]
 
     def at(self, times: Floats) -> Floats:
-        """The fitted signals."""
+        """The fitted signals at these times in seconds, as (channels, times)."""
         return self.offsets[:, None] + (self.amplitudes @ np.exp(np.outer(self.poles, times))).real
 
     def estimate(self, function: Callable[[Complexes, Complexes], Floats]) -> Estimate:

@@ -1,4 +1,12 @@
-"""From modes to system matrices, and from those, with and without wind, to flutter derivatives."""
+"""From modes to system matrices, and from those, with and without wind, to flutter derivatives.
+
+Every pole s with its shape φ satisfies (s² + s C + K) φ = 0, which is linear in K and C. The derivatives are the change
+of those from still air (Scanlan and Tomko 1971). For the mass m per unit span, and the motion's own frequency ω:
+
+    H4 = m (K₀ - K)_hh / (½ρB²ω²),    H1 = m (C₀ - C)_hh / (½ρB²ω),
+
+and the others alike, with one more B for a moment, and one more for pitch.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import permutations
@@ -6,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
+from ...common.arrays import Complexes, Floats
 from ..derivatives import LOADS, PAIRS, load_scale
 from ..repeats import Estimate
 from .result import DecayFit
@@ -34,13 +42,13 @@ def modes_by_motion(shapes: Complexes, masses: Floats) -> tuple[int, ...]:
     return max(permutations(motions), key=lambda modes: shares[motions, modes].sum())
 
 
-def system_of(fit: DecayFit, masses: Floats) -> System:
+def identify_system(fit: DecayFit, masses: Floats) -> System:
     """For a fit that has a mode for each motion."""
     own = list(modes_by_motion(fit.amplitudes, masses))
     return System(fit.estimate(system_matrices), abs(fit.poles[own]) / (2 * np.pi))
 
 
-def derivatives_of(
+def extract_derivatives(
     windy: System, still: Estimate, motions: Sequence[str], masses: Floats, density: float, width: float
 ) -> Iterator[tuple[str, float, float, float]]:
     """Name, frequency, value and std of each derivative, for masses per unit span."""

@@ -1,16 +1,24 @@
-"""How well a record determines the modes that were fitted to it."""
+"""How well a record determines the modes that were fitted to it.
+
+With each channel's information I_c on the poles, its residual variance v_c, and its noise n_c near the modes, the
+poles' covariance is the sandwich estimate
+
+    H⁻¹ (Σ I_c n_c / v_c²) H⁻¹,    H = Σ I_c / v_c.
+
+In white noise n = v, and that is the Cramér-Rao bound.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...config.host.kernels import kernel
-from ..arrays import Complexes, Floats
-from ..small_matrices import inverted, product
-from .methods.least_squares import MIN_CYCLES, Projection
+from ...common.arrays import Complexes, Floats
+from ...common.kernels import kernel
+from ..kernels.small_matrices import inverted, product
+from ..poles.least_squares import LEAST_MODE_CYCLES, Projection
 
-MAX_DAMPING = 0.6
-MIN_EVIDENCE = 40.0  # chi-square that the best of all possible poles does not reach on noise alone
+MAX_DAMPING = 0.6  # with more, a mode is gone within a cycle, and looks like any transient
+LEAST_MODE_EVIDENCE = 40.0  # chi-square that the best of all possible poles does not reach on noise alone
 WHITE_PEAK = 18.0  # times the variance, which one bin of white noise passes once in 60 million
 
 
@@ -53,7 +61,7 @@ def is_credible(fit: Projection, noise: Floats) -> bool:
     return _is_credible(fit.poles, fit.coefficients, fit.inverse, noise, fit.count)
 
 
-def uncertainty_of(fit: Projection, noise: Floats) -> Uncertainty:
+def estimate_uncertainty(fit: Projection, noise: Floats) -> Uncertainty:
     return Uncertainty(
         _covariance(fit.information, fit.variances, noise, fit.newton_step()[0]), fit.follow, fit.inverse, noise
     )
@@ -95,19 +103,19 @@ def _is_credible(poles: Complexes, coefficients: Floats, inverse: Floats, noise:
         for c in range(len(coefficients)):
             explained = weighted[c, 0] * coefficients[c, 2 * mode] + weighted[c, 1] * coefficients[c, 2 * mode + 1]
             evidence, shares[mode] = evidence + explained / noise[c, mode], max(shares[mode], explained / count)
-        swings = -pole.real <= MAX_DAMPING * abs(pole) and pole.imag * count >= 2 * np.pi * MIN_CYCLES
-        if not (swings and evidence >= MIN_EVIDENCE + 4 * len(coefficients)):
+        swings = -pole.real <= MAX_DAMPING * abs(pole) and pole.imag * count >= 2 * np.pi * LEAST_MODE_CYCLES
+        if not (swings and evidence >= LEAST_MODE_EVIDENCE + 4 * len(coefficients)):
             return False
         for other in range(mode if len(coefficients) > 1 else 0):
             gap = abs(pole.imag - poles[other].imag) - abs(pole.real) - abs(poles[other].real) - 2 * np.pi / count
             # Friction and stiffening springs make side bands and harmonics, which have their mode's shape.
-            if _likeness(coefficients, mode, other) > 0.995 and (gap < 0 or min(shares[mode], shares[other]) < 0.01):
+            if _mac(coefficients, mode, other) > 0.995 and (gap < 0 or min(shares[mode], shares[other]) < 0.01):
                 return False
     return True
 
 
 @kernel
-def _likeness(coefficients: Floats, first: int, second: int) -> float:
+def _mac(coefficients: Floats, first: int, second: int) -> float:
     """The modal assurance criterion."""
     mixed, first_size, second_size = 0j, 0.0, 0.0
     for row in coefficients:

@@ -7,19 +7,20 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
-from ...config.errors import IdentificationError
-from ..arrays import MIN_SAMPLES, Floats, checked_signals, require_finite, white_noise
+from ...common.arrays import Floats
+from ...common.errors import IdentificationError
+from ..poles.band import find_band
+from ..signals import MIN_SAMPLES, checked_signals, require_finite, white_noise
 from .identify import identify_decay
 from .result import DecayFit
-from .spectrum import find_band
 
-END_LEVEL = 0.1  # of the decay's own peak
-WEAKEST_DECAY = 0.12  # of the record's strongest
-SUDDEN_RISE = 2.5
-MIN_PERIODS = 4
-MIN_CYCLES = 2.5
-MIN_EXPLAINED = 0.5
-BUFFETED = 0.15
+END_LEVEL = 0.1  # of the decay's own peak; below it friction and noise take over
+WEAKEST_DECAY = 0.12  # of the record's strongest; weaker ones are knocks
+SUDDEN_RISE = 2.5  # within a period; neither a beat nor buffeting rises that fast
+SHORTEST_WINDOW = 4  # periods of the slowest mode, which tell two modes apart
+LEAST_DECAY_CYCLES = 2.5  # of the fastest mode; with fewer, any bump fits
+LEAST_DECAY_R2 = 0.5  # of the best channel; with less, the modes are not its main part
+BUFFETED_MISFIT = 0.15  # share of the variance, beyond the noise, from which a shorter window is tried
 
 
 class Decay(NamedTuple):
@@ -45,18 +46,20 @@ def find_decays(signals: Floats, rate: float, method: str = "auto", first: int =
 def _fit_clear_part(signals: Floats, rate: float, method: str, window: slice, period: int) -> Decay | None:
     """Where buffeting takes over before the decay has faded, halve the window for as long as that helps."""
     best, least = None, np.inf
-    while least > BUFFETED:
+    while least > BUFFETED_MISFIT:
         with suppress(IdentificationError):
             decay = Decay(window, identify_decay(signals[:, window], rate, method))
             misfits = _misfits(signals, decay)
             cycles = decay.fit.poles.imag.max() * (window.stop - window.start) / rate / (2 * np.pi)
             is_a_decay = (
-                cycles > MIN_CYCLES and decay.fit.explained.max() > MIN_EXPLAINED and misfits.min() < 2 * BUFFETED
+                cycles > LEAST_DECAY_CYCLES
+                and decay.fit.explained.max() > LEAST_DECAY_R2
+                and misfits.min() < 2 * BUFFETED_MISFIT
             )
             if is_a_decay and misfits.max() < 0.7 * least:
                 best, least = decay, misfits.max()
         window = slice(window.start, (window.start + window.stop) // 2)
-        if window.stop - window.start < max(MIN_PERIODS * period, MIN_SAMPLES):
+        if window.stop - window.start < max(SHORTEST_WINDOW * period, MIN_SAMPLES):
             break
     return best
 
@@ -107,7 +110,7 @@ def _windows(signals: Floats) -> Iterator[tuple[slice, int]]:
         is_peak = (first > 0.8 * first.max()) & (np.diff(first, append=0) <= 0)
         start = onset + int(np.argmax(is_peak))
         faded = np.flatnonzero(ahead[start:limit] < END_LEVEL * first.max())
-        stop = min(limit, start + max(int(faded[0]), MIN_PERIODS * period)) if len(faded) else limit
+        stop = min(limit, start + max(int(faded[0]), SHORTEST_WINDOW * period)) if len(faded) else limit
         if stop - start >= max(period, MIN_SAMPLES):
             yield slice(start, stop), period
 

@@ -1,4 +1,28 @@
-"""When a structure in the wind becomes unstable.
+"""When a structure in the wind becomes unstable."""
 
-As in the joint fit, (lift / B, moment / B², drag / B) = ½ρU² Q(K) (heave / B, pitch, sway / B), per unit span.
-"""
+from ..derivatives import PLACES
+from .fitted import build_aerodynamics, build_structure
+from .search import STDS, Onset, divergence_speed, search, torsional_speed
+from .smoothing import SMOOTHINGS, Points, fit_aerodynamics
+from .solvers import SOLVERS, free_response
+from .structure import ModalStructure
+from .trends import damping_trend, flutter_margin
+
+__all__ = [
+    "PLACES",
+    "SMOOTHINGS",
+    "SOLVERS",
+    "STDS",
+    "ModalStructure",
+    "Onset",
+    "Points",
+    "build_aerodynamics",
+    "build_structure",
+    "damping_trend",
+    "divergence_speed",
+    "fit_aerodynamics",
+    "flutter_margin",
+    "free_response",
+    "search",
+    "torsional_speed",
+]

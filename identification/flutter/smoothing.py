@@ -11,22 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from ..arrays import Complexes, Floats
-from ..derivatives import LOADS, MOTIONS, PAIRS
-from .air import Air, Rational, rational_basis
+from ...common.arrays import Complexes, Floats
+from ..aerodynamics import AerodynamicModel, RationalFunction, rational_basis
+from ..derivatives import PAIRS, PLACES
 
-MAX_DEGREE = 3
-LAGS = 4
+MAX_DEGREE = 3  # a higher polynomial swings between the points
+SMOOTHING_LAGS = 4  # as in the joint fit
 # Standard deviations of what is believed beforehand.
-LARGE, MEMORY, ADDED_MASS, TRANSLATION = 1e3, 3.0, 1.0, 0.05
+WIDE_PRIOR, MEMORY_PRIOR, ADDED_MASS_PRIOR, TRANSLATION_PRIOR = 1e3, 3.0, 1.0, 0.05
 SCATTERS = np.geomspace(1e-4, 1, 25)  # of the values' size
-
-PLACES = {
-    name: (row, column, order)
-    for row, load in enumerate(LOADS.values())
-    for column, motion in enumerate(MOTIONS)
-    for order, name in enumerate(PAIRS[load, motion])
-}
 
 
 class Points(NamedTuple):
@@ -46,7 +39,7 @@ class Term(NamedTuple):
     errors: Floats
 
 
-def air_from(points: Mapping[str, Points], smoothing: str) -> Air:
+def fit_aerodynamics(points: Mapping[str, Points], smoothing: str) -> AerodynamicModel:
     """Derivatives that are missing are zero."""
     terms = list(SMOOTHINGS[smoothing](points))
     firsts = np.cumsum([0, *(len(term.errors) for term in terms)])
@@ -64,20 +57,20 @@ def air_from(points: Mapping[str, Points], smoothing: str) -> Air:
         return matrices
 
     measured = {name: (float(each.velocities[0]), float(each.velocities[-1])) for name, each in points.items()}
-    return Air(transfer, errors if firsts[-1] else None, measured)
+    return AerodynamicModel(transfer, errors if firsts[-1] else None, measured)
 
 
-def as_rational(air: Air) -> Rational:
+def as_rational(air: AerodynamicModel) -> RationalFunction:
     """The air itself if it has that form, and otherwise a close fit with twice the lags, held ends included."""
-    if isinstance(air.transfer, Rational):
+    if isinstance(air.transfer, RationalFunction):
         return air.transfer
     spans = np.array([*air.measured.values()] or [(2.0, 60.0)])
     k = 2 * np.pi / np.geomspace(spans.min() / 1.5, spans.max() * 5, 80)
-    lags = np.geomspace(k.min(), k.max(), 2 * LAGS)
+    lags = np.geomspace(k.min(), k.max(), 2 * SMOOTHING_LAGS)
     design = np.array([rational_basis(lags, each) for each in k])
     values = np.array([air.transfer(each).ravel() for each in k])
     design, values = (np.vstack([part.real, part.imag / k[:, None]]) for part in (design, values))
-    return Rational(np.linalg.lstsq(design, values, rcond=1e-4)[0].reshape(-1, 3, 3), lags)
+    return RationalFunction(np.linalg.lstsq(design, values, rcond=1e-4)[0].reshape(-1, 3, 3), lags)
 
 
 def _as_given(points: Mapping[str, Points]) -> Iterator[Term]:
@@ -91,15 +84,22 @@ def _polynomials(points: Mapping[str, Points]) -> Iterator[Term]:
         distinct = 1 + int(np.sum(np.diff(np.log(each.velocities)) > 0.03 / len(each.velocities)))
         degree = min(MAX_DEGREE, distinct - 1, max(0, len(each.velocities) - 2))
         basis = partial(_legendre, name, each.velocities[[0, -1]], degree)
-        yield _fitted({name: each}, basis, np.full(degree + 1, LARGE))
+        yield _fitted({name: each}, basis, np.full(degree + 1, WIDE_PRIOR))
 
 
 def _rational_functions(points: Mapping[str, Points]) -> Iterator[Term]:
     k = 2 * np.pi / np.concatenate([each.velocities for each in points.values()])
-    lags = np.geomspace(k.min() / 5, k.max(), LAGS)
+    lags = np.geomspace(k.min() / 5, k.max(), SMOOTHING_LAGS)
     for (_, motion), pair in PAIRS.items():
         if all(name in points for name in pair):
-            priors = np.array([LARGE if motion == "pitch" else TRANSLATION, LARGE, ADDED_MASS, *[MEMORY] * LAGS])
+            priors = np.array(
+                [
+                    WIDE_PRIOR if motion == "pitch" else TRANSLATION_PRIOR,
+                    WIDE_PRIOR,
+                    ADDED_MASS_PRIOR,
+                    *[MEMORY_PRIOR] * SMOOTHING_LAGS,
+                ]
+            )
             yield _fitted({name: points[name] for name in pair}, partial(rational_basis, lags), priors)
         else:
             yield from _polynomials({name: points[name] for name in pair if name in points})

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ...common.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Structure:
+class ModalStructure:
     """q'' + damping q' + stiffness q = modal loads / masses.
 
     `shapes` are dimensionless, as (modes, motions, stations), and each station stands for one of the `lengths`.
@@ -36,7 +36,7 @@ class Structure:
         return 0.5 * self.density * self.width**2 * integrals / self.masses[:, None, None, None]
 
     @cached_property
-    def circular(self) -> Floats:
+    def omega(self) -> Floats:
         return np.sqrt(np.diag(self.stiffness))
 
     @cached_property
@@ -48,9 +48,9 @@ class Structure:
     def project(self, transfer: NDArray[Any]) -> NDArray[Any]:
         return np.tensordot(self.overlaps, transfer, 2)
 
-    def only(self, mode: int) -> "Structure":
+    def only(self, mode: int) -> "ModalStructure":
         one = slice(mode, mode + 1)
         matrices = self.stiffness[one, one], self.damping[one, one]
-        return Structure(
+        return ModalStructure(
             self.width, self.density, self.names[one], self.masses[one], *matrices, self.shapes[one], self.lengths
         )

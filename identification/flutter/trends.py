@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
+from ...common.arrays import Complexes, Floats
 
-LAST_POINTS = 4
+LAST_POINTS = 4  # one more than a parabola needs; the damping rises before it falls
 
 
 def damping_trend(winds: Floats, poles: Sequence[Complexes]) -> float | None:
@@ -18,7 +18,11 @@ def damping_trend(winds: Floats, poles: Sequence[Complexes]) -> float | None:
 
 
 def flutter_margin(winds: Floats, poles: Sequence[Complexes]) -> float | None:
-    """Where Zimmerman and Weissenburger's margin, a parabola in the dynamic pressure, would reach zero."""
+    """Where the margin of Zimmerman and Weissenburger (1964) would reach zero.
+
+    For the characteristic polynomial s⁴ + a3 s³ + a2 s² + a1 s + a0 it is Routh's a2 a1/a3 - (a1/a3)² - a0, which is
+    nearly a parabola in the dynamic pressure.
+    """
     pairs = [(wind, each) for wind, each in zip(winds, poles, strict=True) if wind and len(each) == 2]
     if len(pairs) < 3:
         return None

@@ -1,27 +1,30 @@
-"""Cao and Sarkar's rational function with one lag, Q(p) = A0 + A1 p + F p / (p + λ), from forced vibration."""
+"""A rational function with one lag, from forced vibration at several winds (Cao and Sarkar 2013).
+
+    Q(p) = A0 + A1 p + F p / (p + λ)
+
+Times (p + λ), that is (p + λ) Q = ψ1 + ψ2 p + ψ3 p², which is linear in ψ and λ, and is solved by least squares. Then
+A0 = ψ1 / λ, A1 = ψ3 and F = ψ2 - A0 - λ A1.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
+from ...common.arrays import Complexes, Floats
+from ..aerodynamics import RationalFunction
 
-MIN_WINDS = 3
+MIN_WINDS = 3  # two would determine the four unknowns, with nothing to spare
 
 
-class OneLag(NamedTuple):
-    """The coefficients, and Q at the measured points with the stds of its real and imaginary parts."""
+class RationalFit(NamedTuple):
+    """The function, and the stds of its real and imaginary parts at the measured points."""
 
-    a0: float
-    a1: float
-    f: float
-    lag: float
-    values: Complexes
+    function: RationalFunction
     real_stds: Floats
     imag_stds: Floats
 
 
-def fit_rational(reduced_frequencies: Floats, winds: Floats, values: Complexes, stds: Floats) -> OneLag:
+def fit_rational(reduced_frequencies: Floats, winds: Floats, values: Complexes, stds: Floats) -> RationalFit:
     """`values` are Q = K² (stiffness derivative + i damping derivative), for one load and one motion."""
     p = 1j * reduced_frequencies
     (constant, linear, square, lag), fitted = _solve(p, winds, values)
@@ -29,11 +32,12 @@ def fit_rational(reduced_frequencies: Floats, winds: Floats, values: Complexes, 
     moves = np.array([_solve(p, winds, values + 1e-3 * error)[1] - fitted for error in errors]) / 1e-3
     a0 = constant / lag
     spreads = np.linalg.norm(moves.real, axis=0), np.linalg.norm(moves.imag, axis=0)
-    return OneLag(a0, square, linear - a0 - lag * square, lag, fitted, *spreads)
+    function = RationalFunction(np.array([a0, square, 0, linear - a0 - lag * square]), np.array([lag]))
+    return RationalFit(function, *spreads)
 
 
 def _solve(p: Complexes, winds: Floats, values: Complexes) -> tuple[Floats, Complexes]:
-    """(p + λ) Q = ψ1 + ψ2 p + ψ3 p² is linear in its unknowns. The dimensional form weights it by U³."""
+    """Each point is weighted by U³, as in the paper's dimensional equations. Unweighted, H2 is some percent off."""
     weights = (winds / winds.max()) ** 3
     left, right = np.column_stack([p**0, p, p**2, -values]) * weights[:, None], p * values * weights
     solution = np.linalg.lstsq(np.vstack([left.real, left.imag]), np.r_[right.real, right.imag], rcond=None)[0]

@@ -1,14 +1,22 @@
-"""The ratio of each load to the motion, and what is left of it once still air is taken off."""
+"""The ratio of each load to the motion, and what is left of it once still air is taken off.
+
+With the phasors of a load F and of the motion x, at ω in wind and at ω₀ in still air (Šarkić Glumac and others 2017):
+
+    F/x - (ω/ω₀)² (F/x)₀ = ½ρω²B² · span · (H4 + i H1),
+
+for lift and heave, and the others alike. The still-air ratio is the model's inertia, which grows with ω².
+"""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
-from .sine import fit_sine
+from ...common.arrays import Complexes, Floats
+from .sine import SineFit, fit_sine
 
-NEAR_BINS = 12
+NEAR_BINS = 12  # to each side, which gives the noise to about a tenth
 BAND = 0.2  # of the motion's frequency
 TAPER = 0.08  # of the record, at each end
 
@@ -22,6 +30,7 @@ class Response(NamedTuple):
     stds: Floats
     harmonics: Complexes
     motion_harmonics: Complexes
+    fit: SineFit  # of the signals as they were measured
 
     @property
     def motion_distortion(self) -> float:
@@ -34,7 +43,7 @@ class Response(NamedTuple):
         return self.harmonics - np.outer(self.ratios, orders**2 * self.motion_harmonics)
 
 
-class Record(NamedTuple):
+class SineRecord(NamedTuple):
     """The motion's row comes first. `wave` is exp(iωt), and `step` is ω in radians per sample."""
 
     phasors: Complexes
@@ -44,12 +53,12 @@ class Record(NamedTuple):
     step: float
 
 
-def sine_ratios(record: Record) -> Complexes:
+def sine_ratios(record: SineRecord) -> Complexes:
     return record.phasors[1:] / record.phasors[0]
 
 
-def equation_error_ratios(record: Record) -> Complexes:
-    """Kim's estimate: the least-squares solution of load = k · motion + c · velocity, sample by sample.
+def equation_error_ratios(record: SineRecord) -> Complexes:
+    """Kim's equation-error estimate: the least-squares solution of load = k · motion + c · velocity, sample by sample.
 
     Differences of noisy samples would swamp the velocity. So all signals pass one zero-phase band filter,
     and the velocity is the exact derivative of the filtered motion. The fitted sine passes unchanged.
@@ -63,7 +72,7 @@ def equation_error_ratios(record: Record) -> Complexes:
     return stiffness + 1j * record.step * damping
 
 
-METHODS: dict[str, Callable[[Record], Complexes]] = {"sine": sine_ratios, "eee": equation_error_ratios}
+ESTIMATORS: dict[str, Callable[[SineRecord], Complexes]] = {"sine": sine_ratios, "eee": equation_error_ratios}
 
 
 def measure_response(signals: Floats, rate: float, method: str) -> Response:
@@ -74,13 +83,14 @@ def measure_response(signals: Floats, rate: float, method: str) -> Response:
     step, motion = 2 * np.pi * fit.frequency / rate, fit.phasors[0]
     wave, residuals = np.exp(1j * step * samples), fit.residuals(signals, rate)
     leaked = -2 * (residuals @ (weights * wave.conj())) / weights.sum()
-    record = Record(fit.phasors - leaked, residuals + np.real(np.outer(leaked, wave)), weights, wave, step)
-    ratios = METHODS[method](record)
+    record = SineRecord(fit.phasors - leaked, residuals + np.real(np.outer(leaked, wave)), weights, wave, step)
+    ratios = ESTIMATORS[method](record)
     harmonics = fit.harmonics * (abs(motion) / motion) ** np.arange(2, 2 + fit.harmonics.shape[1]) / abs(motion)
-    return Response(fit.frequency, abs(motion), ratios, _stds(record, ratios), harmonics[1:], harmonics[0])
+    fit = replace(fit, phasors=record.phasors)
+    return Response(fit.frequency, abs(motion), ratios, _stds(record, ratios), harmonics[1:], harmonics[0], fit)
 
 
-def _stds(record: Record, ratios: Complexes) -> Floats:
+def _stds(record: SineRecord, ratios: Complexes) -> Floats:
     """From the noise beside the frequency, since buffeting is not white. A wandering motor cancels here."""
     centre = round(record.step * len(record.wave) / (2 * np.pi))
     reach = min(NEAR_BINS, max(2, centre // 2))

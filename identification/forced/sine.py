@@ -1,4 +1,10 @@
-"""Fit one frequency, with its harmonics and an offset, to every channel."""
+"""Fit one frequency, with its harmonics and an offset, to every channel.
+
+    y_c(t) = offset_c + Σ_k Re(a_ck exp(i k ω t)),    k = 1, 2, 3
+
+For a given ω that is linear least squares. ω itself is the spectrum's peak, refined by Gauss-Newton: the usual
+four-parameter sine fit, with harmonics.
+"""
 
 from dataclasses import dataclass
 
@@ -6,16 +12,17 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ...config.errors import IdentificationError, InputError
-from ...config.host.kernels import kernel
-from ..arrays import Complexes, Floats, block_means, checked_signals, require_finite
-from ..sums import basis_products, oscillations, signal_products
+from ...common.arrays import Complexes, Floats
+from ...common.errors import IdentificationError, InputError
+from ...common.kernels import kernel
+from ..kernels.sums import basis_products, oscillations, signal_products
+from ..signals import block_means, checked_signals, require_finite
 
-HARMONICS = 3
-MIN_CYCLES = 1.5
-MIN_EXPLAINED = 0.2
+HARMONICS = 3  # a crank's rod makes the second and the third
+LEAST_SINE_CYCLES = 1.5  # in the record; a slower peak is drift
+LEAST_SINE_SHARE = 0.2  # of the motion's variance; with less it is no forced motion
 PIECE = 512  # so that its waves stay in the processor's first cache
-LONG_RECORD, STRIDE = 20_000, 8
+LONG_SINE, SINE_STRIDE = 20_000, 8  # from that many samples on, the frequency is sought in block means
 
 
 @dataclass(frozen=True)
@@ -34,16 +41,37 @@ class SineFit:
 
     @property
     def distortion(self) -> Floats:
+        """Each channel's harmonics over its fundamental, in amplitude."""
         return np.linalg.norm(self.harmonics, axis=1) / np.maximum(abs(self.phasors), np.finfo(float).tiny)
 
     def residuals(self, signals: Floats, rate: float) -> Floats:
+        """What the fit leaves of the signals that it was made from."""
         amplitudes = np.column_stack([self.phasors, self.harmonics])
         poles = 2j * np.pi * self.frequency / rate * np.arange(1, amplitudes.shape[1] + 1)
         return signals - self.offsets[:, None] - oscillations(amplitudes, poles, signals.shape[1])
 
 
 def fit_sine(signals: ArrayLike, rate: float, frequency: float | None = None) -> SineFit:
-    """Fit `signals`, an array of (channels, samples). The frequency is the first channel's, unless it is given."""
+    """Fit a steady sine, with its second and third harmonic and an offset, to every channel.
+
+    Args:
+        signals: An array of (channels, samples), in any units, that holds at least one and a half cycles.
+        rate: Samples per second.
+        frequency: In Hz. The default is to find it in the first channel.
+
+    Returns:
+        The fit, with its `frequency` and a complex phasor for each channel in `phasors`. The channel is
+        Re(phasor · exp(iωt)) + offset, with t = 0 at the first sample.
+
+    Raises:
+        InputError: If the signals are too short or not finite, or if the first channel is no steady sine.
+
+    Example:
+        >>> time = np.arange(1000) / 200
+        >>> sine = fit_sine([3 + 2 * np.sin(2 * np.pi * 1.7 * time)], rate=200)
+        >>> round(float(sine.frequency), 3), round(float(sine.phasors[0].imag), 3)
+        (1.7, -2.0)
+    """
     signals = np.ascontiguousarray(checked_signals(signals, rate))
     count = signals.shape[1]
     if frequency is not None and not rate / count <= frequency < rate / 2:
@@ -115,17 +143,17 @@ def _find_step(signal: Floats) -> float:
     count, level = len(signal), signal - signal.mean()
     if not np.isfinite(energy := level @ level):
         require_finite(signal[None])
-    if count > LONG_RECORD and STRIDE * (means := block_means(level[None], STRIDE)[0]) @ means > 0.9 * energy:
-        return _find_step(means) / STRIDE
+    if count > LONG_SINE and SINE_STRIDE * (means := block_means(level[None], SINE_STRIDE)[0]) @ means > 0.9 * energy:
+        return _find_step(means) / SINE_STRIDE
     size = scipy.fft.next_fast_len(2 * count, real=True)
-    lowest = int(MIN_CYCLES * size / count)
+    lowest = int(LEAST_SINE_CYCLES * size / count)
     step, explained = 2 * np.pi * (lowest + np.argmax(abs(np.fft.rfft(level, size)[lowest:-2]))) / size, 0.0
     for _ in range(20 if energy else 0):
         change, explained = _newton_step(level, step)
         step += np.clip(change, -np.pi / count, np.pi / count)
         if abs(change) * count < 1e-4:
             break
-    if explained <= MIN_EXPLAINED * energy or step * count < 2 * np.pi:
+    if explained <= LEAST_SINE_SHARE * energy or step * count < 2 * np.pi:
         raise IdentificationError("The motion is no steady sine. Check the channel, and cut off any ramps.")
     return float(step)
 

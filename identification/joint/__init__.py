@@ -3,3 +3,10 @@
 Motions are (heave / B, pitch, sway / B), and the loads per unit span are
 (lift / B, moment / B², drag / B) = ½ρU² Q(p) motions, with p = sB/U.
 """
+
+from .fit import JointFit, fit_jointly
+from .model import AeroelasticModel
+from .parameters import first_guess
+from .records import DecayRecord, FilterInput, prepare
+
+__all__ = ["AeroelasticModel", "DecayRecord", "FilterInput", "JointFit", "first_guess", "fit_jointly", "prepare"]

@@ -7,18 +7,22 @@ in each interval, so averaging the record down to a few samples per period is mo
 import numpy as np
 from numpy.typing import NDArray
 
-from ...config.host.kernels import kernel
-from ..arrays import Floats
-from ..small_matrices import inverted, product
+from ...common.arrays import Floats
+from ...common.kernels import kernel
+from ..kernels.small_matrices import inverted, product
 
-TAYLOR_TERMS = 7
-SETTLED = 1e-9
-MOST_GAINS = 200
+TAYLOR_TERMS = 7  # the short step is below an eighth, so the rest is near 1e-10
+SETTLED = 1e-9  # relative change of the innovations' std over ten samples
+MOST_GAINS = 200  # by then they change too little to matter
 
 
 @kernel
 def discretise(matrix: Floats, intensity: Floats, interval: float) -> tuple[Floats, Floats]:
-    """The transition and the noise covariance over one interval: a series for a short step, then doubling."""
+    """The transition exp(AΔ) and the noise covariance ∫ exp(At) W exp(Aᵀt) dt over one interval.
+
+    It sums a series for a short step, and then doubles. Van Loan's (1978) method with SciPy's expm gives the same, but
+    a fit calls this thousands of times, and `benchmarks/kernels.py` shows it to be several times slower.
+    """
     size, largest = len(matrix), 0.0
     for entry in matrix.flat:
         largest = max(largest, abs(entry))
@@ -89,12 +93,12 @@ def innovations(
         np.dot(transition, states, predicted)
         settled = min(sample, len(factors) - 1)
         for i in range(n):
-            surprise, scale = whitened[sample, i], 1 / factors[settled, i, i]
+            error, scale = whitened[sample, i], 1 / factors[settled, i, i]
             for column in range(columns):
-                surprise[column] = (surprise[column] - predicted[size - n + i, column]) * scale
+                error[column] = (error[column] - predicted[size - n + i, column]) * scale
             for row in range(size):
                 for column in range(columns):
-                    predicted[row, column] += whitened_gains[settled, row, i] * surprise[column]
+                    predicted[row, column] += whitened_gains[settled, row, i] * error[column]
         states, predicted = predicted, states
     return whitened
 

@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...config.errors import IdentificationError, InputError
-from ..arrays import Floats, Mask
+from ...common.arrays import Floats, Mask
+from ...common.errors import IdentificationError, InputError
 
-PANELS = 2000
-SHARP_CORNER = np.radians(35)
+PANELS = 2000  # around the outline; far finer than any taps
+SHARP_CORNER = np.radians(35)  # at a sharper one the flow separates
 MAX_GAP = 0.01  # of the outline's length, between a tap and the outline
 QUIET = 0.25  # of the fluctuation that a tap's neighbours lead one to expect
 ENOUGH_SAMPLES = 20_000  # to tell that
-MAX_BRIDGED = 0.25
+MAX_BRIDGED = 0.25  # of the taps; with more, the loads would be guessed
 
 
 class Surface:

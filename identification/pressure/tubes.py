@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from ...config.rig.scanners import MeasuredTube, Tube
-from ..arrays import Complexes, Floats
+from ...common.arrays import Complexes, Floats
+from ...config.rig import MeasuredTube, Tube
 
-GAMMA, PRANDTL, VISCOSITY, GAS_CONSTANT = 1.4, 0.707, 1.82e-5, 287.05
+GAMMA, PRANDTL, VISCOSITY, GAS_CONSTANT = 1.4, 0.707, 1.82e-5, 287.05  # of air at 20 °C, in SI
 KNOWN_POINTS = 5000  # Bessel functions are dear, and a tube's response is smooth
 WEAKEST = 0.2  # what a tube passes less of is not amplified further, since it is mostly noise
 
@@ -24,6 +24,13 @@ def transfer(tube: Tube | MeasuredTube, frequencies: Floats, kelvin: float, pres
 
 
 def _bergh_tijdeman(tube: Tube, omega: Floats, kelvin: float, pressure: float) -> Complexes:
+    """One tube of radius R and length L into a sensor's volume V (Bergh and Tijdeman 1965):
+
+        p_sensor / p_tap = 1 / (cosh x + V / (πR²L) · n/γ · x sinh x),    x = ωL/c · √(γ J₀(α) / (n J₂(α))).
+
+    α = i^1.5 R √(ωρ/μ) is the shear wave number, and n the polytropic constant.
+    """
+
     def profile(z: Complexes) -> Complexes:
         return scipy.special.jve(2, z) / scipy.special.jve(0, z)
 

@@ -1,6 +1,6 @@
 """A run's header, as it would be had the calibration been right."""
 
-from ...config.errors import InputError
+from ...common.errors import InputError
 from ...config.rig import Rig
 from ...config.run import RunHeader, StreamChannel
 

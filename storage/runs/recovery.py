@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 
 from ...config.run import Event
-from .folder import RECOVERING, RESERVE_BYTES, UNREADABLE, partial_path
+from ..folder import RECOVERING, RESERVE_BYTES, UNREADABLE, partial_path
 from .reader import read_header
 from .writer import RunWriter
 

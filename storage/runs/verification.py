@@ -6,9 +6,9 @@ from typing import NamedTuple, cast
 import h5py
 import numpy as np
 
-from ...config.errors import InputError
+from ...common.errors import InputError
 from ...config.run import BLOCK_SECONDS, Stream
-from .folder import PARTIAL, UNREADABLE, finished_runs
+from ..folder import PARTIAL, UNREADABLE, finished_runs
 from .reader import read_header
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+from ...common.arrays import Floats
 from ...config.run import Event, RunEnd, RunHeader, Stream
-from ...identification.arrays import Floats
-from .folder import CHANNELS_PER_CHUNK, FORMAT_VERSION, partial_path
+from ..folder import CHANNELS_PER_CHUNK, FORMAT_VERSION, partial_path
 
 EVENT = np.dtype([("sample", "<i8"), ("name", "S32")])
 

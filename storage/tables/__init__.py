@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from ...common.errors import InputError, WindrigError
+from ...common.files import note_input
 from ...config.campaign import Reading
-from ...config.errors import InputError, WindrigError
-from ...config.host.files import note_input
 from . import catman, excel, labview, matlab, text
-from .table import Table
+from .table import Column, Table, key
+from .units import split_heading
 
 MAX_BYTES = 1_000_000_000
 AS_IT_IS = Reading()
@@ -44,3 +45,6 @@ def read_table(path: Path, reading: Reading = AS_IT_IS) -> Table:
         raise
     except Exception as error:  # each library has its own ways to fail on a damaged file
         raise InputError(f"{path} is damaged, or not what it seems ({error}). Save it again, or as CSV.") from error
+
+
+__all__ = ["Column", "Table", "key", "split_heading"]

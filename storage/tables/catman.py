@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...common.errors import InputError
+from ...common.text import decoded
 from ...config.campaign import Reading
-from ...config.errors import InputError
-from ...config.text import decoded
 from . import cells
 from .layout import SEPARATORS, Layout
 from .table import Column, Table, require_size
@@ -22,7 +22,7 @@ SAMPLE_TYPE_AT = 140  # in a channel's extended header
 LONGEST_HEADER = 200
 
 
-class _Channel(NamedTuple):
+class _CatmanChannel(NamedTuple):
     name: str
     unit: str
     length: int
@@ -64,7 +64,7 @@ def read_binary(path: Path, reading: Reading) -> Table:
     return Table(path, "catman binary", columns)
 
 
-def _channel(file: _Bytes) -> _Channel:
+def _channel(file: _Bytes) -> _CatmanChannel:
     _, length, name, unit, _ = file.take("H"), file.take("I"), file.counted(), file.counted(), file.counted()
     file.position += 12
     extended = file.counted("I")
@@ -74,7 +74,9 @@ def _channel(file: _Bytes) -> _Channel:
     file.counted("I")
     sample_type = SAMPLE_TYPES[extended[SAMPLE_TYPE_AT] if len(extended) > SAMPLE_TYPE_AT else 0]
     milliseconds = struct.unpack_from("<d", extended, 8)[0]
-    return _Channel(" ".join(decoded(name).split()), decoded(unit).strip(), length, milliseconds / 1000, sample_type)
+    return _CatmanChannel(
+        " ".join(decoded(name).split()), decoded(unit).strip(), length, milliseconds / 1000, sample_type
+    )
 
 
 def read_text(path: Path, reading: Reading) -> Table:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 from zipfile import ZipFile
 
+from ...common.errors import InputError, suggest
 from ...config.campaign import Reading
-from ...config.errors import InputError, suggest
 from .table import MAX_COLUMNS, Table
 from .text import from_lines
 

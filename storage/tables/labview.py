@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ...common.errors import InputError
 from ...config.campaign import Reading
-from ...config.errors import InputError
 from . import cells
 from .layout import Layout
 from .table import Column, Table, require_size

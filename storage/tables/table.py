@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...config.errors import InputError, suggest
-from ...identification.arrays import Floats
+from ...common.arrays import Floats
+from ...common.errors import InputError, suggest
 from .units import UNITS, factor
 
 MAX_COLUMNS, MAX_VALUES = 2000, 200_000_000

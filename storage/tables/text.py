@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ...common.arrays import Floats
+from ...common.errors import InputError
+from ...common.text import decoded
 from ...config.campaign import Reading
-from ...config.errors import InputError
-from ...config.text import decoded
-from ...identification.arrays import Floats
 from . import cells
 from .layout import Layout, find_layout, has_content, sampled
 from .table import Column, Table, require_size

@@ -2,9 +2,9 @@ import pytest
 from lab import without_channel, write_rig
 
 from windrig.config import InputError, presets
-from windrig.config.description import load
 from windrig.config.plan import Plan
-from windrig.config.rig import Rig
+from windrig.config.rig.rig import Rig
+from windrig.config.validation import load
 
 
 @pytest.mark.parametrize("preset", presets.names())

@@ -9,12 +9,11 @@ import pytest
 from lab import Lab, windrig_json
 from theory import theodorsen
 
+from windrig.analysis import analyse
 from windrig.config import InputError
-from windrig.config.rig import Simulator
+from windrig.config.rig.simulator import Simulator
 from windrig.hardware_sim.physics.air import aerodynamics
 from windrig.storage import open_run
-from windrig.worker.analysis.options import Options
-from windrig.worker.analysis.pipeline import analyse
 
 pytestmark = pytest.mark.slow
 
@@ -44,7 +43,7 @@ def three_motions(tmp_path_factory):
 
 
 def worst_error(folder, loads):
-    rows, air = analyse(folder, Options(loads=loads)).derivatives, aerodynamics(Simulator(section="bluff"))
+    rows, air = analyse(folder, loads=loads).derivatives, aerodynamics(Simulator(section="bluff"))
     assert len({row.name for row in rows}) == len(rows) == 18
     return max(abs(row.value / air.derivatives(row.reduced_velocity)[row.name] - 1) for row in rows)
 
@@ -80,7 +79,7 @@ def test_two_motors_and_a_network_scanner_at_its_own_rate(start_lab):
     )
     for wind in (0, 7):
         lab.step("forced", motion="heave", frequency=2.44, wind=wind, duration=3)
-    rows = [row for row in analyse(lab.data, Options()).derivatives if row.name[0] != "P"]
+    rows = [row for row in analyse(lab.data).derivatives if row.name[0] != "P"]
     assert len(rows) == 8
     for row in rows:
         assert row.value == pytest.approx(theodorsen(row.reduced_velocity)[row.name], rel=0.03)
@@ -104,7 +103,7 @@ def test_static_steps_with_a_bank_of_transducers_of_which_two_are_bad(start_lab)
     for angle in (-3, 0, 3):
         windrig_json("step", "static", "--wind", 15, "--angle", angle, "--duration", 4, env=lab.environment)
     for loads in ("balance", "pressures"):
-        analysis = analyse(lab.data, Options(loads=loads))
+        analysis = analyse(lab.data, loads=loads)
         level = analysis.static[1]
         assert [c.value for c in level.coefficients.values()] == pytest.approx([0.15, 0.03, 0.32], rel=0.03)
         assert [c.value for c in level.slopes.values()] == pytest.approx([5.2, 0.15, 0.5], rel=0.03)

@@ -1,8 +1,8 @@
 import pytest
 
+from windrig.analysis.results import FlutterResult
 from windrig.config.plan import Policy
 from windrig.control.jobs.gate import allowed_wind
-from windrig.worker.results import FlutterResult
 
 
 def allowed(highest=10.0, **flutter):

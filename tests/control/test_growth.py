@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from lab import write_rig
 
-from windrig.config.description import load
-from windrig.config.rig import Rig
-from windrig.control.service.bench.growth import Growth
+from windrig.config.rig.rig import Rig
+from windrig.config.validation import load
+from windrig.control.bench.growth import Growth
 
 TIME = np.arange(0, 20, 0.002)
 

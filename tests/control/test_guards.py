@@ -5,11 +5,11 @@ import pytest
 from lab import NO_MAGNETS, NO_TAPS, load_rig
 
 from windrig.config.run import Stream, StreamChannel
-from windrig.control.service.bench.growth import Growth
-from windrig.control.service.bench.history import History
-from windrig.control.service.bench.operator import Operator
-from windrig.control.service.bench.wind import Wind, has_left_tolerance
-from windrig.control.service.safety.guards import Guards
+from windrig.control.bench.growth import Growth
+from windrig.control.bench.history import History
+from windrig.control.bench.operator import Operator
+from windrig.control.bench.wind import Wind, has_left_tolerance
+from windrig.control.safety.guards import Guards
 from windrig.daq.frames import Chunk
 
 RATE, BLOCK, DENSITY = 500, 50, 1.2

@@ -1,7 +1,7 @@
 import pytest
 
 from windrig.config import WindrigError
-from windrig.control.service.bench.operator import Operator
+from windrig.control.bench.operator import Operator
 
 
 @pytest.fixture

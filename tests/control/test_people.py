@@ -4,7 +4,7 @@ import pytest
 from lab import FAN, NO_TAPS
 
 from windrig.config import WindrigError
-from windrig.control.jobs import requests
+from windrig.control.service import requests
 
 HEAVE = {"motion": "heave", "frequency": 2, "duration": 2}
 FROM_OUTSIDE = r"from_outside = \[\]", 'from_outside = ["angle"]'

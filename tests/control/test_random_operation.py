@@ -12,7 +12,7 @@ import pytest
 from lab import FAN, NO_TAPS
 
 from windrig.config import WindrigError
-from windrig.control.jobs import requests
+from windrig.control.service import requests
 
 SECONDS = 120
 STANDING = 8  # rpm

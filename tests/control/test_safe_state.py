@@ -9,11 +9,11 @@ from lab import FAN, NO_TAPS, QUICK
 from stepped import in_thread
 
 from windrig.config.serial.drives import Motors
+from windrig.control.bench.marks import Marks
+from windrig.control.bench.operator import Operator
 from windrig.control.safe import stop_motors
-from windrig.control.service.bench.operator import Operator
-from windrig.control.service.safety.guards import Trip
-from windrig.control.service.safety.marks import Marks
-from windrig.control.service.safety.safe_state import Safety
+from windrig.control.safety.safe_state import Safety
+from windrig.control.states import Trip
 
 HOLDING = frozenset({1, 2})
 SHORT_TIME = "max_on_time = 300.0", "max_on_time = 5.0"

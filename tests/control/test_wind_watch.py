@@ -3,9 +3,8 @@
 import pytest
 from lab import FAN, NO_MAGNETS, NO_TAPS, without_channel
 
+from windrig.analysis import analyse
 from windrig.storage import open_run
-from windrig.worker.analysis.options import Options
-from windrig.worker.analysis.pipeline import analyse
 
 
 def test_a_run_whose_wind_is_switched_off_is_marked_and_left_out(stepped_lab):
@@ -20,7 +19,7 @@ def test_a_run_whose_wind_is_switched_off_is_marked_and_left_out(stepped_lab):
     with open_run(sorted(lab.data.glob("*.h5"))[1]) as run:
         assert run.outcome == "failed"
         assert "wind left its tolerance" in run.reason
-    [row, *_] = analyse(lab.data, Options()).derivatives
+    [row, *_] = analyse(lab.data).derivatives
     assert (row.repeats, row.wind) == (1, pytest.approx(8, rel=0.02))
 
 

@@ -3,8 +3,8 @@ import termios
 import pytest
 from lab import NO_TAPS, QUICK, load_rig, windrig, write_rig
 
+from windrig.common.errors import DeviceError
 from windrig.config import InputError
-from windrig.config.errors import DeviceError
 from windrig.daq.serial_devices.modbus import Modbus
 
 RPM_PER_HERTZ = 60 * 3.33

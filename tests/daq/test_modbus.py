@@ -4,7 +4,7 @@ from pymodbus.pdu import DecodePDU
 from pymodbus.pdu.register_message import ReadHoldingRegistersResponse
 from wire import pymodbus_device, scripted_device
 
-from windrig.config.errors import DeviceError
+from windrig.common.errors import DeviceError
 from windrig.config.serial.device import SerialDevice
 from windrig.daq.serial_devices.modbus import Modbus
 

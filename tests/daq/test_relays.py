@@ -3,8 +3,8 @@
 import pytest
 from wire import scripted_device
 
-from windrig.config.errors import DeviceError
-from windrig.config.rig import Release
+from windrig.common.errors import DeviceError
+from windrig.config.serial.release import Release
 from windrig.daq.serial_devices.relays import Relays
 
 READ, ALL_OFF, ALL_ON = map(bytes.fromhex, ["01 01 00 00 00 04 3D C9", "01 01 01 00 51 88", "01 01 01 0F 11 8C"])

@@ -3,8 +3,9 @@ import pytest
 from lab import write_rig
 from theory import theodorsen
 
-from windrig.config.description import load
-from windrig.config.rig import Rig, Simulator
+from windrig.config.rig.rig import Rig
+from windrig.config.rig.simulator import Simulator
+from windrig.config.validation import load
 from windrig.hardware_sim.physics.air import aerodynamics
 from windrig.hardware_sim.rig import SimulatedRig
 

@@ -5,7 +5,7 @@ import pytest
 from theory import damped
 
 from windrig.identification import identify_decay
-from windrig.identification.decay.amplitude import friction_in, levels_of
+from windrig.identification.decay.amplitude import find_friction, measure_levels
 from windrig.identification.decay.windows import find_decays
 
 SHAPES = np.array([[1, 0.3j], [-0.2, 0.5]])
@@ -81,7 +81,7 @@ def test_damping_against_amplitude_shows_friction(has_friction):
     envelope = 1 - 0.09 * TIME if has_friction else np.exp(-0.2 * TIME)
     signal = (envelope * np.cos(6 * np.pi * TIME) + np.random.default_rng(0).normal(0, 0.001, 2000))[None]
     [decay] = find_decays(signal, 200)
-    [levels] = levels_of(signal, 200, decay)
+    [levels] = measure_levels(signal, 200, decay)
     expected = [(0.09 / level.amplitudes[0] if has_friction else 0.2) / (6 * np.pi) for level in levels]
     assert [level.mode.damping for level in levels] == pytest.approx(expected, rel=0.1)
-    assert (len(levels), friction_in(levels) is not None) == (6, has_friction)
+    assert (len(levels), find_friction(levels) is not None) == (6, has_friction)

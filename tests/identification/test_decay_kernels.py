@@ -8,12 +8,13 @@ from references import numpy_mitd, scipy_fit
 from scipy.signal import detrend
 from theory import damped
 
-from windrig.identification import identify_decay, sums
-from windrig.identification.decay.methods import ibrahim
-from windrig.identification.decay.methods.least_squares import Projection
-from windrig.identification.decay.spectrum import _level_means
+from windrig.identification import identify_decay
 from windrig.identification.decay.system import system_matrices
-from windrig.identification.small_matrices import inverted, pencil_determinant, product
+from windrig.identification.kernels import sums
+from windrig.identification.kernels.small_matrices import inverted, product
+from windrig.identification.poles import ibrahim
+from windrig.identification.poles.band import _level_means
+from windrig.identification.poles.least_squares import Projection
 
 poles = st.builds(complex, st.floats(-0.02, 0.002), st.floats(0, 3))
 
@@ -61,8 +62,6 @@ def test_the_small_matrix_kernels_equal_numpys():
     left, right = np.random.default_rng(0).normal(size=(2, 5, 7))
     assert product(left, right.T) == pytest.approx(left @ right.T)
     assert inverted(left @ left.T) == pytest.approx(np.linalg.inv(left @ left.T))
-    first, second = left @ right.T, right @ right.T
-    assert pencil_determinant(first, second, 0.3 + 2j, 1.0) == pytest.approx(np.linalg.det((0.3 + 2j) * first - second))
 
 
 @pytest.mark.parametrize("stride", [1, 4])

@@ -4,13 +4,13 @@ from lab import windrig, windrig_json
 from sections import PLATE
 from theory import Section, theodorsen, write_table
 
-from windrig.identification.flutter.air import Air, flat_plate
-from windrig.identification.flutter.smoothing import Points, air_from
+from windrig.analysis import analyse
+from windrig.analysis.api import flutter_speed
+from windrig.analysis.flutter.structures import read_structure
+from windrig.analysis.flutter.summary import summarise_flutter
+from windrig.identification.aerodynamics import AerodynamicModel, flat_plate
+from windrig.identification.flutter.smoothing import Points, fit_aerodynamics
 from windrig.identification.flutter.trends import damping_trend, flutter_margin
-from windrig.worker.analysis.flutter.inputs import read_air, read_structure
-from windrig.worker.analysis.flutter.summary import summarise
-from windrig.worker.analysis.options import Options
-from windrig.worker.analysis.pipeline import analyse
 
 HEAD = "width = 31.0\ndensity = 1.22\n"
 HEAVE = "mass = {}\nfrequency = 0.1\ndamping = 0.003\n"
@@ -25,7 +25,8 @@ def structure(folder, text=IABSE):
 
 def test_three_solvers_meet_the_iabse_plate(tmp_path):
     results = [
-        summarise(structure(tmp_path), Air(flat_plate), solver=s) for s in ("iteration", "starossek", "state-space")
+        summarise_flutter(structure(tmp_path), AerodynamicModel(flat_plate), solver=s)
+        for s in ("iteration", "starossek", "state-space")
     ]
     assert [result.speed for result in results] == pytest.approx([77.45] * 3, rel=0.005)
     assert (results[0].mode, results[0].frequency) == ("pitch", pytest.approx(0.1940, abs=2e-4))
@@ -41,10 +42,8 @@ def test_storebaelt(shared_data, convention):
         "flutter", table.with_name("three_modes.toml"), "--derivatives", table, "--convention", convention
     )
     assert (found["speed"], found["frequency"]) == (pytest.approx(72.3, rel=0.005), pytest.approx(0.2049, abs=3e-4))
-    air = read_air(str(table), convention, "auto", print)[0]
-    assert summarise(
-        read_structure(table.with_name("three_modes.toml")), air, solver="state-space"
-    ).speed == pytest.approx(72.3, rel=0.01)
+    by_state_space = flutter_speed(table.with_name("three_modes.toml"), table, convention, solver="state-space")
+    assert by_state_space.speed == pytest.approx(72.3, rel=0.01)
 
 
 @pytest.mark.parametrize(("half_waves", "flutters"), [(1, True), (2, False)])
@@ -55,15 +54,15 @@ def test_a_bridge_flutters_as_its_section_does_only_if_the_shapes_match(tmp_path
     modes = (
         f'[[mode]]\nshape="h.csv"\n{HEAVE.format(22740 * 2000)}[[mode]]\nshape="a.csv"\n{PITCH.format(2.47e6 * 500)}'
     )
-    result = summarise(structure(tmp_path, f'axes = "heave-up"\n{HEAD}{modes}'), Air(flat_plate))
+    result = summarise_flutter(structure(tmp_path, f'axes = "heave-up"\n{HEAD}{modes}'), AerodynamicModel(flat_plate))
     assert result.speed == (pytest.approx(77.45, rel=0.005) if flutters else None)
     assert any("divergence comes first" in warning for warning in result.warnings) != flutters
 
 
 def test_torsional_flutter_is_where_a2_cancels_the_damping(tmp_path):
     velocities = np.linspace(1, 12, 100)
-    air = air_from({"A2": Points(velocities, 0.05 * (velocities - 4), 0 * velocities)}, "none")
-    result = summarise(structure(tmp_path), air)
+    air = fit_aerodynamics({"A2": Points(velocities, 0.05 * (velocities - 4), 0 * velocities)}, "none")
+    result = summarise_flutter(structure(tmp_path), air)
     onset = 4 + 4 * 2.47e6 * 0.003 / (1.22 * 31**4) / 0.05
     assert [result.speed, result.torsional] == pytest.approx([onset * 0.278 * 31] * 2, rel=1e-3)
     assert "count as zero" in result.warnings[0]
@@ -77,7 +76,9 @@ def test_scattered_points_give_an_interval_that_holds_the_truth(tmp_path, smooth
     true["H4"] += np.pi / 2
     for seed in range(6):
         noisy = {n: v * np.random.default_rng([seed, i]).normal(1, 0.05, 32) for i, (n, v) in enumerate(true.items())}
-        result = summarise(section, air_from({n: Points(velocities, v, 0 * v) for n, v in noisy.items()}, smoothing))
+        result = summarise_flutter(
+            section, fit_aerodynamics({n: Points(velocities, v, 0 * v) for n, v in noisy.items()}, smoothing)
+        )
         assert (result.speed, result.upper - result.lower < 6) == (pytest.approx(77.45, rel=0.025), True)
         held += result.lower < 77.48 < result.upper
     assert held >= 5
@@ -114,5 +115,5 @@ def test_decays_with_constant_matrices_predict_flutter_too(tmp_path):
         records.append(
             {"test": "decay", "wind": wind, "columns": {"time": np.arange(1701) / 200, "heave": heave, "pitch": pitch}}
         )
-    flutter = analyse(section.campaign(tmp_path, records), Options(method="lsq")).flutter
+    flutter = analyse(section.campaign(tmp_path, records), method="lsq").flutter
     assert flutter.speed == pytest.approx(PLATE.flutter_speed, rel=0.015)

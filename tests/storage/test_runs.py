@@ -4,10 +4,10 @@ import pytest
 from lab import write_rig
 
 from windrig.config import InputError
-from windrig.config.description import load
-from windrig.config.rig import Rig
+from windrig.config.rig.rig import Rig
 from windrig.config.run import Event, RunEnd, RunHeader, Stream, StreamChannel
 from windrig.config.steps import DecayStep
+from windrig.config.validation import load
 from windrig.storage import open_run
 from windrig.storage.runs.reader import Run
 from windrig.storage.runs.writer import RunWriter

@@ -10,13 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nptdms import ChannelObject, TdmsWriter
 
+from windrig.analysis.flutter.table import read_derivatives
+from windrig.analysis.records.inspection import inspect
 from windrig.config import InputError, presets
 from windrig.config.campaign import Reading
-from windrig.config.description import load
-from windrig.config.rig import Rig
+from windrig.config.rig.rig import Rig
+from windrig.config.validation import load
 from windrig.storage.tables import read_table
-from windrig.worker.analysis.flutter.table import read_derivatives
-from windrig.worker.analysis.inspection import inspect
 
 TIME = np.arange(300) / 300
 HEAVE, PITCH = np.round(12 * np.cos(20 * TIME), 4), np.round(3 * np.sin(31 * TIME), 4)

@@ -11,8 +11,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from windrig.config import WindrigError, presets
-from windrig.config.description import load
-from windrig.config.rig import Rig
+from windrig.config.rig.rig import Rig
+from windrig.config.validation import load
 from windrig.control import Client
 from windrig.hardware_sim.link import RigLink, socket_for
 

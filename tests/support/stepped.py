@@ -13,16 +13,16 @@ from uuid import uuid4
 
 from lab import write_rig
 
-from windrig.config.description import load
-from windrig.config.rig import Rig
-from windrig.control.jobs import requests
+from windrig.config.rig.rig import Rig
+from windrig.config.validation import load
 from windrig.control.protocol import GetStatus, Request
-from windrig.control.service.clients.status import status_of
+from windrig.control.service import requests
+from windrig.control.service.backend import Backend
 from windrig.control.service.runner import Runner
-from windrig.control.service.surroundings import Surroundings
-from windrig.control.service.workers import Workers
+from windrig.control.service.status import build_status
+from windrig.control.workers import Workers
 from windrig.hardware_sim.link import RigLink, socket_for
-from windrig.ui.processes.simulation import SimulatedLab, run_simulator, simulated_driver
+from windrig.launch.simulation import SimulatedLab, run_simulator, simulated_driver
 from windrig.worker.analyst import identify_runs
 from windrig.worker.writer import write_runs
 
@@ -97,7 +97,7 @@ class SteppedLab:
 
     @property
     def status(self):
-        return status_of(self.runner, self.workers, since=0)
+        return build_status(self.runner, self.workers, since=0)
 
     @property
     def asked(self):
@@ -158,8 +158,8 @@ class SteppedLab:
         self._service.enter_context(simulated_driver(self.rig_file, math.inf))
         lab = self._service.enter_context(closing(SimulatedLab(self.rig_file)))
         self.workers = self._service.enter_context(closing(Workers(self.worker_address, **self._limits)))
-        world = Surroundings(lab.wiring, attendant=lab, simulated=True, clock_can_wait=True)
-        self.runner = self._service.enter_context(closing(Runner(self.rig, self.data, self.workers, world)))
+        backend = Backend(lab.wiring, attendant=lab, simulated=True, clock_can_wait=True)
+        self.runner = self._service.enter_context(closing(Runner(self.rig, self.data, self.workers, backend)))
         self.runner.start(must_open=False)
 
 

@@ -63,7 +63,7 @@ def test_bad_input_gets_one_clear_message(tmp_path, command, code, message):
     ("module", "unwanted"),
     [
         ("windrig.ui.main", {"pydantic", "numba", "numpy", "h5py", "nidaqmx"}),
-        ("windrig.ui.processes.launch", {"numba", "h5py", "nidaqmx"}),
+        ("windrig.launch.service", {"numba", "h5py", "nidaqmx"}),
         ("windrig.control.safe", {"windrig.config.rig", "numba", "numpy", "h5py", "nidaqmx"}),
         ("windrig.control.service.loop", {"numba", "h5py"}),
     ],

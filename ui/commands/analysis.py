@@ -1,13 +1,13 @@
 """Analyse runs, and records that were made elsewhere."""
 
-from math import radians
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..views.console import out, print_json, print_warnings
-from .options import Convention, CorrectedRig, Decimal, Json, Method, Rate, SheetName, Source, reading_of
+from ..views.console import print_json, print_warnings
+from .analysing import Analyser, with_analyser
+from .options import Decimal, Json, Rate, SheetName, SourceArgument, parse_reading
 
 
 def modes(
@@ -23,44 +23,26 @@ def modes(
     json: Json = False,
 ) -> None:
     """Find the decays in a record, and their frequencies and damping."""
-    from ...worker.analysis.modes import modes_in
-    from ..views.tables import decays_table, levels_table
+    from ...analysis.modes import find_modes
+    from ...report.kinds import levels_table, modes_table
+    from ..views.layout import print_tables
 
-    decays, warnings = modes_in(file, method, reading_of(rate, decimal, sheet), column or (), start, length)
+    decays, warnings = find_modes(file, method, parse_reading(rate, decimal, sheet), column or (), start, length)
     if json:
         print_json({"decays": [decay.model_dump() for decay in decays], "warnings": warnings})
     else:
-        out().print(decays_table([(str(number), decay) for number, decay in enumerate(decays, 1)], "decay"))
-        for number, decay in enumerate(decays if levels else (), 1):
-            out().print(levels_table(f"Decay {number} against amplitude", decay))
+        numbered = [(str(number), decay) for number, decay in enumerate(decays, 1)]
+        print_tables([modes_table(numbered, "decay")])
+        print_tables(levels_table(f"Decay {number} against amplitude", decay) for number, decay in numbered if levels)
     print_warnings(warnings)
 
 
-def analyse(
-    source: Source,
-    method: Method = "auto",
-    convention: Convention = "scanlan",
-    loads: Annotated[str, typer.Option(help="balance or pressures. Default: the balance, if there is one.")] = "auto",
-    min_r2: Annotated[float, typer.Option("--min-r2", help="Leave out decays whose joint R² is lower.")] = 0.0,
-    amplitude: Annotated[
-        float | None, typer.Option(help="Fit decays from this pitch amplitude on, in degrees.")
-    ] = None,
-    rig: CorrectedRig = None,
-    json: Json = False,
-) -> None:
+@with_analyser
+def analyse(source: SourceArgument, analyser: Analyser, json: Json = False) -> None:
     """Identify the flutter derivatives and static coefficients of every step."""
-    from ...config.description import validate
-    from ...worker.analysis import pipeline
-    from ...worker.analysis.options import Options
-    from ..views.progress import working
     from ..views.tables import print_analysis
 
-    chosen = {"method": method, "convention": convention, "loads": loads, "min_r2": min_r2, "rig": rig}
-    options = validate(
-        Options, {**chosen, "amplitude": None if amplitude is None else radians(amplitude)}, "The options"
-    )
-    with working() as progress:
-        analysis = pipeline.analyse(source, options, progress)
+    analysis = analyser(source)
     if json:
         print_json(analysis)
     print_analysis(analysis, warnings_only=json)

@@ -1,5 +1,6 @@
 """Calibrations. Each is guided by the running service, or reads its measurements from a file."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,8 +10,8 @@ from ..views.console import err, out, print_json, print_warnings
 from .options import Address, Json, RigFile
 
 if TYPE_CHECKING:
-    from ...worker.setup.rig_file import Calibration
-    from ..calibration.calibrator import Calibrator
+    from ...calibration.calibrator import Calibrator
+    from ...calibration.rig_file import Calibration
 
 app = typer.Typer(
     name="calibrate", no_args_is_help=True, rich_markup_mode=None, help="Measure what the rig file should say."
@@ -121,13 +122,14 @@ def delay(
 
 
 def _calibrator(rig_file: Path, source: Path | None, address: str | None) -> "Calibrator":
-    from ..calibration.calibrator import Calibrator
+    from ...calibration.calibrator import Calibrator
+    from ..views.progress import guided
 
-    return Calibrator(rig_file, source, address)
+    return Calibrator(rig_file, source, partial(guided, address))
 
 
 def _finish(calibration: "Calibration", rig_file: Path, write: bool, json: bool) -> None:
-    from ...worker.setup.rig_file import update
+    from ...calibration.rig_file import update
     from ..views.setup import calibration_table
 
     if write:
@@ -135,7 +137,9 @@ def _finish(calibration: "Calibration", rig_file: Path, write: bool, json: bool)
     if json:
         print_json({**calibration.model_dump(), "written": write})
     else:
-        out().print(*[calibration_table(calibration)] * bool(calibration.changes), "\n".join(calibration.notes))
+        if calibration.changes:
+            out().print(calibration_table(calibration))
+        out().print("\n".join(calibration.notes))
     print_warnings(calibration.warnings)
     if calibration.changes:
         err().print(f"Updated {rig_file}. Restart the service." if write else f"Add --write to update {rig_file}.")

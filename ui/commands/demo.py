@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from ...common.errors import InputError
 from ...config import presets
-from ...config.errors import InputError
 from ..views.console import err, out, print_json, print_warnings
 from .options import Json, Preset
 
@@ -21,8 +21,10 @@ def demo(
     json: Json = False,
 ) -> None:
     """Run a campaign on the simulator, and set its derivatives beside the truth."""
-    from ..processes.rehearsal import PICTURE, REPORT, rehearse
-    from ..views.tables import comparison_table, print_flutter, static_tables
+    from ...report.kinds import result_tables
+    from ..rehearsal import PICTURE, REPORT, rehearse
+    from ..views.layout import print_tables
+    from ..views.tables import comparison_table, print_flutter
 
     numbered = (Path("windrig-demo" + (f"-{number}" if number > 1 else "")) for number in count(1))
     folder = folder or next(path for path in numbered if not path.exists())
@@ -32,17 +34,11 @@ def demo(
     analysis, truth = rehearse(source or presets.folder_of(preset), folder, may_predict=bool(source))
     if json:
         rows = [{**row.model_dump(), "truth": truth(row.name, row.reduced_velocity)} for row in analysis.derivatives]
-        print_json(
-            {
-                **analysis.model_dump(),
-                "derivatives": rows,
-                "picture": str(folder / PICTURE),
-                "report": str(folder / REPORT),
-            }
-        )
+        files = {"picture": str(folder / PICTURE), "report": str(folder / REPORT)}
+        print_json({**analysis.model_dump(), "derivatives": rows, **files})
     else:
-        for table in (*static_tables(analysis), comparison_table(analysis, truth)):
-            out().print(table)
+        print_tables(table for table in result_tables(analysis) if not table.lists_runs)
+        out().print(comparison_table(analysis, truth))
         print_flutter(analysis)
     print_warnings(analysis.warnings)
     err().print(f"The runs are in {folder}, and the report is {folder / REPORT}.")

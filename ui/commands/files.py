@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from ...config.errors import InputError, suggest
+from ...common.errors import InputError, suggest
 from ..views.console import err, out, print_json, print_warnings
-from .options import Convention, CorrectedRig, Decimal, Json, Method, Rate, SheetName, reading_of
+from .analysing import Analyser, with_analyser
+from .options import Decimal, Json, Rate, SheetName, parse_reading
 
 
 def inspect(
@@ -18,10 +19,10 @@ def inspect(
     json: Json = False,
 ) -> None:
     """Show what a file holds, and a campaign to start from."""
-    from ...worker.analysis.inspection import inspect
+    from ...analysis.records import inspect
     from ..views.tables import inspection_table
 
-    found = inspect(file, reading_of(rate, decimal, sheet))
+    found = inspect(file, parse_reading(rate, decimal, sheet))
     if json:
         print_json(found)
     else:
@@ -32,30 +33,26 @@ def inspect(
     print_warnings(found.warnings)
 
 
+@with_analyser
 def export(
     source: Annotated[Path, typer.Argument(metavar="RUN.h5|DATA|campaign.toml", help="One run's samples, or results.")],
     target: Annotated[Path, typer.Option("--out", help="A .csv, .xlsx or .mat file.")],
+    analyser: Analyser,
     table: Annotated[str | None, typer.Option(help="Only derivatives, static, modes or pressures.")] = None,
-    convention: Convention = "scanlan",
-    method: Method = "auto",
-    rig: CorrectedRig = None,
     json: Json = False,
 ) -> None:
     """Write a run or the results as CSV, Excel or MATLAB."""
+    from ...analysis.sheets import analysis_notes, analysis_sheets, run_notes, run_sheet
     from ...storage.export import export, require_format
-    from ...storage.runs.reader import is_a_run, open_run
-    from ...worker.analysis.options import Options
-    from ...worker.analysis.pipeline import analyse
-    from ...worker.analysis.sheets import analysis_notes, analysis_sheets, run_notes, run_sheet
-    from ..views.progress import working
+    from ...storage.runs import is_a_run, open_run
 
     require_format(target)
+    rig = analyser.rig
     if is_a_run(source) and not table:
         with open_run(source, rig) as run:
             sheets, notes = [run_sheet(run)], run_notes(run, source)
     else:
-        with working() as progress:
-            analysis = analyse(source, Options(method=method, convention=convention, rig=rig), progress)
+        analysis = analyser(source)
         print_warnings(analysis.warnings)
         found, notes = analysis_sheets(analysis), analysis_notes(analysis, source)
         if not (sheets := [sheet for sheet in found if table in (None, sheet.name)]):

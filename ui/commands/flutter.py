@@ -1,13 +1,13 @@
 """The flutter speed of a section or a bridge."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ...config.errors import InputError, suggest
 from ..views.console import out, print_json, print_warnings
-from .options import Decimal, Json, SheetName, StructureFile, reading_of
+from .options import Decimal, Json, SheetName, StructureFile
 
 
 def flutter(
@@ -26,25 +26,13 @@ def flutter(
     json: Json = False,
 ) -> None:
     """Find the flutter speed of a section or a bridge."""
-    from ...identification.flutter.solvers import SOLVERS
-    from ...worker.analysis.flutter.inputs import read_air, read_structure
-    from ...worker.analysis.flutter.response import save_response
-    from ...worker.analysis.flutter.summary import summarise
-    from ..views.flutter import curves_table, flutter_lines
+    from ...analysis.api import flutter_speed
+    from ...report.wording import flutter_lines
+    from ..views.flutter import curves_table
     from ..views.progress import working
 
-    if solver not in SOLVERS:
-        raise InputError(f"There is no solver '{solver}'. {suggest(solver, SOLVERS)}")
-    structure = read_structure(structure_file)
+    search = partial(flutter_speed, smoothing=smoothing, solver=solver, max_wind=max_wind, response=response)
     with working() as progress:
-        air, warnings = read_air(derivatives, convention, smoothing, progress, reading_of(None, decimal, sheet))
-    if response:
-        save_response(structure, air, *response)
-    result = summarise(structure, air, max_wind, solver)
-    warnings = [*warnings, *result.warnings]
-    if json:
-        print_json(result.model_copy(update={"warnings": warnings}))
-    else:
-        out().print(curves_table(result))
-        out().print("\n".join(flutter_lines(result)))
-    print_warnings(warnings)
+        result = search(structure_file, derivatives, convention, decimal=decimal, sheet=sheet, progress=progress)
+    print_json(result) if json else out().print(curves_table(result), "\n".join(flutter_lines(result)))
+    print_warnings(result.warnings)

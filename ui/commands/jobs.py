@@ -9,10 +9,12 @@ from ..views.console import err, print_json, print_problems
 
 if TYPE_CHECKING:
     from ...control.client import Client, Watcher
-    from ...control.protocol import Job
+    from ...control.protocol import JobStatus
 
 
-def run_job(start: "Callable[[Client, Watcher], Job]", address: str | None, json: bool, is_ours: bool = True) -> None:
+def run_job(
+    start: "Callable[[Client, Watcher], JobStatus]", address: str | None, json: bool, is_ours: bool = True
+) -> None:
     """Ctrl-C has aborted a job that is ours, and merely stops the watching of another's."""
     from ...control.client import Client
     from ..views.progress import JobDisplay

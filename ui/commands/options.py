@@ -16,19 +16,14 @@ RigFile = Annotated[Path, typer.Argument(metavar="RIG.toml", help="The rig's des
 Simulate = Annotated[bool, typer.Option("--simulate", help="Use the simulator in place of the hardware.")]
 Preset = Annotated[str, typer.Option(help="decay, decay-loadcells, forced or forced-pressure.")]
 StructureFile = Annotated[Path, typer.Argument(metavar="STRUCTURE.toml", help="A section, or a bridge by its modes.")]
-Source = Annotated[Path, typer.Argument(metavar="DATA|campaign.toml", help="A folder of runs, or a campaign.")]
-Method = Annotated[
-    str, typer.Option(help="auto. Decays: joint, lsq, itd, mitd, cbhm, muls. Forced: sine, eee, rational.")
-]
-Convention = Annotated[str, typer.Option(help="scanlan, scanlan-up, scanlan-1971, starossek or polimi.")]
-CorrectedRig = Annotated[str | None, typer.Option("--rig", help="A rig file whose calibration replaces the runs' own.")]
+SourceArgument = Annotated[Path, typer.Argument(metavar="DATA|campaign.toml", help="A folder of runs, or a campaign.")]
 Rate = Annotated[float | None, typer.Option(help="Samples per second, in place of a time column.")]
 Decimal = Annotated[str | None, typer.Option(help="The decimal sign, . or , where the file leaves it open.")]
 SheetName = Annotated[str | None, typer.Option("--sheet", help="The Excel sheet, TDMS group or MATLAB variable.")]
 
 
-def reading_of(rate: float | None, decimal: str | None, sheet: str | None) -> "Reading":
+def parse_reading(rate: float | None, decimal: str | None, sheet: str | None) -> "Reading":
     from ...config.campaign import Reading
-    from ...config.description import validate
+    from ...config.validation import validate
 
     return validate(Reading, {"rate": rate, "decimal": decimal, "sheet": sheet}, "The options")

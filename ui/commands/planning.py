@@ -5,9 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ...config.errors import InputError
+from ...common.errors import InputError
 from ..views.console import out, print_json, print_warnings
-from .options import Address, Decimal, Json, Rate, StructureFile, reading_of
+from .analysing import Analyser
+from .options import Address, Decimal, Json, Rate, StructureFile, parse_reading
 
 
 def _number(help: str) -> Any:
@@ -31,24 +32,21 @@ def scale(
     json: Json = False,
 ) -> None:
     """Work out the section model for a bridge."""
-    from ...config.description import load, validate
+    from ...analysis.scaling import ScalingRequirements, scaled_model
     from ...config.structure import Structure
-    from ...worker.setup.scaling import Wishes, scaled_model
+    from ...config.validation import load, validate
     from ..views.setup import scale_tables
 
     given = {"heave_frequency": heave_frequency, "span": span, "springs": springs, "depth": depth, "density": density}
     given |= {"tunnel_height": tunnel_height, "design_wind": design_wind, "top_speed": top_speed}
     model = scaled_model(
-        load(Structure, structure_file), validate(Wishes, {"length": _ratio(length), **given}, "The options")
+        load(Structure, structure_file),
+        validate(ScalingRequirements, {"length": _ratio(length), **given}, "The options"),
     )
     if runs:
-        from ...worker.analysis.options import Options
-        from ...worker.analysis.pipeline import analyse
-        from ...worker.setup.scaling import with_measurements
-        from ..views.progress import working
+        from ...analysis.scaling import with_measurements
 
-        with working() as progress:
-            model = with_measurements(model, analyse(runs, Options(), progress))
+        model = with_measurements(model, Analyser()(runs))
     print_json(model) if json else out().print(*scale_tables(model))
     print_warnings(model.warnings)
 
@@ -71,19 +69,18 @@ def flow(
     json: Json = False,
 ) -> None:
     """Describe the turbulence, the profile and the uniformity of the flow."""
-    from ...worker.setup.flow import flow_in
-    from ..calibration.guide import guide
+    from ...analysis.flow import describe_flow
+    from ..views.progress import guided
     from ..views.setup import flow_lines, flow_table
 
     if bool(files) == bool(wind):
         raise InputError("Give velocity records, or else a --wind above 0 for a live recording.")
     if not files:
-        with guide(address) as live:
+        with guided(address) as live:
             files = [live.file(wind=wind, duration=duration)]
-    found = flow_in(files, reading_of(rate, decimal, None), column or (), z or (), y or ())
+    found = describe_flow(files, parse_reading(rate, decimal, None), column or (), z or (), y or ())
     if picture:
-        from ..figures.flow import flow_figure
-        from ..figures.style import save
+        from ...report.figures import flow_figure, save
 
         save(flow_figure(found), picture)
     print_json(found) if json else out().print(flow_table(found), "\n".join(flow_lines(found)))

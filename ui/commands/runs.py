@@ -24,7 +24,7 @@ def verify(
         for verdict in verdicts:
             table.add_row(verdict.file, verdict.outcome, f"{verdict.seconds:.1f}", str(verdict.gaps))
         out().print(table)
-    print_warnings([f"{data} holds no runs."] * (not verdicts))
+    print_warnings([] if verdicts else [f"{data} holds no runs."])
     if problems := [f"{verdict.file}: {problem}" for verdict in verdicts for problem in verdict.problems]:
         print_problems(str(data), problems)
         raise typer.Exit(1)
@@ -32,7 +32,7 @@ def verify(
 
 def replay(run: Annotated[Path, typer.Argument(metavar="RUN.h5")], json: Json = False) -> None:
     """Play a run through the simulator's DAQ and the service, and compare the results."""
-    from ..processes.replay import replay
+    from ...launch.replay import replay
 
     stored, replayed, differences = replay(run)
     if json:

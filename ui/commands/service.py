@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ...config.errors import InputError
-from ..views.console import out, print_json, print_warnings, start_log
+from ...common.errors import InputError
+from ...common.log import start_log
+from ..views.console import out, print_json, print_warnings
 from .options import Address, Json, RigFile, Simulate
 
 
@@ -23,10 +24,10 @@ def serve(
     json: Json = False,
 ) -> None:
     """Run the service until Ctrl-C."""
+    from ...common.notifier import notify
     from ...control.address import service_address
-    from ...control.service.notifier import notify
-    from ...control.supervisor import stop_signals, supervise
-    from ..processes.launch import running_service
+    from ...launch.service import running_service
+    from ...launch.supervisor import stop_signals, supervise
 
     if not speed > 0 or (speed != 1 and not simulate):
         raise InputError("--speed must be above 0, and needs --simulate. A real rig runs in real time.")
@@ -52,10 +53,10 @@ def serve(
 
 def sim(rig_file: RigFile, json: Json = False) -> None:
     """Run the simulated rig alone. `serve --simulate` attaches to it."""
-    from ...config.description import load
     from ...config.rig import Rig
-    from ...control.supervisor import stop_signals
-    from ..processes.simulation import run_simulator
+    from ...config.validation import load
+    from ...launch.simulation import run_simulator
+    from ...launch.supervisor import stop_signals
 
     def announce() -> None:
         start_log().info("Simulating %s. Ctrl-C stops it.", rig_file)
@@ -75,7 +76,7 @@ def inject(
     json: Json = False,
 ) -> None:
     """Add faults to a running simulator, to rehearse them."""
-    from ..processes.simulation import SimulatedLab
+    from ...launch.simulation import SimulatedLab
 
     with closing(SimulatedLab(rig_file)) as lab:
         in_force = lab.inject(faults or [], clear)
@@ -88,8 +89,8 @@ def install_service(
     json: Json = False,
 ) -> None:
     """Install the systemd unit, the udev rules and the rig file. It needs root."""
-    from ..processes import installation
-    from ..processes.launch import load_rig
+    from ...launch import installation
+    from ...launch.service import load_rig
 
     load_rig(rig_file)
     written = list(map(str, installation.install(rig_file, root)))

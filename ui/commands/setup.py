@@ -21,10 +21,10 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")], preset: Preset 
 
 def safe(rig_file: RigFile, simulate: Simulate = False, address: Address = None, json: Json = False) -> None:
     """Stop the motors without the service. It fails unless each drive confirms its stop."""
-    from ...config.description import load
-    from ...config.serial.drives import Motors
+    from ...config.serial import Motors
+    from ...config.validation import load
     from ...control.safe import stop_motors
-    from ..processes.wiring import running_wiring
+    from ...launch.wiring import running_wiring
 
     motors = load(Motors, rig_file)
     with running_wiring(rig_file, simulate) as wiring:
@@ -40,7 +40,7 @@ def safe(rig_file: RigFile, simulate: Simulate = False, address: Address = None,
 def check(rig_file: RigFile, simulate: Simulate = False, json: Json = False) -> None:
     """Try every device without moving anything, and list all problems."""
     from ...control.check import check_rig
-    from ..processes.launch import load_rig, reachable_rig
+    from ...launch.service import load_rig, reachable_rig
     from ..views.tables import channels_table
 
     rig = load_rig(rig_file)

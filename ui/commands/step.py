@@ -12,14 +12,16 @@ app = typer.Typer(
     name="step", no_args_is_help=True, rich_markup_mode=None, help="Run one step, and wait for its result."
 )
 
-Wind = Annotated[float, typer.Option(help="m/s at the model; without a wind sensor, the tunnel's own. 0 is still air.")]
+WindOption = Annotated[
+    float, typer.Option(help="m/s at the model; without a wind sensor, the tunnel's own. 0 is still air.")
+]
 Repeats = Annotated[int, typer.Option(help="How many runs to make.")]
 Duration = Annotated[float | None, typer.Option(help="Seconds to record. Default: the rig file's.")]
 
 
 @app.command()
 def decay(
-    wind: Wind,
+    wind: WindOption,
     repeats: Repeats = 1,
     duration: Duration = None,
     pattern: Annotated[str | None, typer.Option(help="A release pattern. Default: the rig file's first.")] = None,
@@ -32,7 +34,7 @@ def decay(
 
 @app.command()
 def forced(
-    wind: Wind,
+    wind: WindOption,
     motion: Annotated[str, typer.Option(help="heave, pitch or sway.")],
     frequency: Annotated[float, typer.Option(help="Hz.")],
     amplitude: Annotated[float | None, typer.Option(help="mm, or degrees in pitch. Default: the rig file's.")] = None,
@@ -50,7 +52,7 @@ def forced(
 
 @app.command()
 def static(
-    wind: Wind,
+    wind: WindOption,
     angle: Annotated[float, typer.Option(help="Degrees, nose up.")] = 0.0,
     repeats: Repeats = 1,
     duration: Duration = None,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...config.errors import InputError, listing
+from ...common.errors import InputError, listing
 from ..views.console import out, print_json, print_warnings
 from .jobs import run_job
 from .options import Address, Json
@@ -26,8 +26,8 @@ def sweep(
     json: Json = False,
 ) -> None:
     """Run every step of a plan, and stop short of flutter."""
-    from ...config.description import load
     from ...config.plan import Plan
+    from ...config.validation import load
 
     plan = load(Plan, plan_file)
     if dry_run:
@@ -42,10 +42,10 @@ def follow(address: Address = None, json: Json = False) -> None:
 
 
 def _show_schedule(plan: "Plan", plan_file: Path, rig_file: Path | None, address: str | None, json: bool) -> None:
-    from ...config.description import load, validate
     from ...config.rig import Rig
+    from ...config.validation import load, validate
     from ...control.client import Client
-    from ...control.jobs.schedule import schedule
+    from ...control.jobs import schedule
     from ..views.sweeps import schedule_table
 
     if rig_file or plan_file.with_name("rig.toml").exists():

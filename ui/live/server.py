@@ -11,11 +11,11 @@ from threading import Event, Lock, Thread
 from typing import Any
 from urllib.parse import urlsplit
 
-from ...config.errors import WindrigError
+from ...common.errors import WindrigError
 from ...control.address import service_address
 from ...control.connection import Connection
-from ..figures.style import rendered
-from .watcher import Watcher
+from ...report.figures import rendered
+from .watcher import ServiceMonitor
 
 FILES = {
     "/": ("page.html", "text/html"),
@@ -36,7 +36,7 @@ _DRAWING = Lock()  # matplotlib is not made for threads
 def live_server(given: str | None, port: int) -> Iterator[ThreadingHTTPServer]:
     address, stop = service_address(given), Event()
     Connection(address).close()  # so that a missing key is named now
-    watcher = Watcher(address)
+    watcher = ServiceMonitor(address)
     try:
         server = ThreadingHTTPServer(("127.0.0.1", port), partial(_Handler, watcher, address))
     except OSError as error:
@@ -52,7 +52,7 @@ def live_server(given: str | None, port: int) -> Iterator[ThreadingHTTPServer]:
 class _Handler(BaseHTTPRequestHandler):
     timeout = 10
 
-    def __init__(self, watcher: Watcher, address: str, *connection: Any) -> None:
+    def __init__(self, watcher: ServiceMonitor, address: str, *connection: Any) -> None:
         self._watcher, self._address = watcher, address
         with suppress(ConnectionError):
             super().__init__(*connection)
@@ -109,7 +109,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @lru_cache(maxsize=len(FIGURES))
-def _drawn(watcher: Watcher, name: str, version: int) -> bytes | None:
+def _drawn(watcher: ServiceMonitor, name: str, version: int) -> bytes | None:
     with _DRAWING, suppress(WindrigError):
         figure = watcher.figure(name)
         return figure and rendered(figure, "svg")

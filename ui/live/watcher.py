@@ -1,7 +1,7 @@
 """Keep asking the service, and hold what the page shows."""
 
 from collections import deque
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from threading import Event, Lock
 from typing import Any
@@ -9,23 +9,20 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...config.errors import WindrigError
+from ...analysis.results import Analysis, FlutterResult
+from ...common.errors import InputError, WindrigError
 from ...config.rig import Rig
 from ...control.connection import Connection
-from ...control.protocol import Job, Status
-from ...worker.analysis.recordings import run_source
-from ...worker.results import Analysis, FlutterResult
-from ..figures.derivatives import derivatives_figure
-from ..figures.fits import fits_figure
-from ..figures.stability import stability_figure
-from ..views.wording import step_name, verdict
+from ...control.protocol import JobStatus, Status
+from ...report.figures import derivatives_figure, fits_figure, stability_figure
+from ...report.wording import step_name, verdict
 
 INTERVAL, PATIENCE = 0.1, 2.0
 KEPT_POINTS = 1200
 MOST_STEPS = 200
 
 
-class Watcher:
+class ServiceMonitor:
     """`run` has a thread of its own. The others may be called from any."""
 
     def __init__(self, address: str) -> None:
@@ -75,16 +72,14 @@ class Watcher:
         with self._lock:
             steps, flutter, folder = list(self._steps.values()), self._flutter, self._status and self._status.data
         runs = [run for step in steps for run in step.runs]
-        so_far = {
-            "each step alone": Analysis(
-                runs=runs, derivatives=[row for s in steps for row in s.derivatives], flutter=flutter
-            )
-        }
-        if name != "fit":
-            return {"derivatives": derivatives_figure, "stability": stability_figure}[name](so_far)
-        last = next((run for run in reversed(runs) if run.decays or run.forced), None)
-        path = last and Path(folder or "", last.file)
-        return fits_figure([(run_source(path), last)], height=2.3) if last and path and path.exists() else None
+        rows = [row for step in steps for row in step.derivatives]
+        so_far = Analysis(runs=runs, derivatives=rows, flutter=flutter, title="each step alone")
+        with suppress(InputError):  # nothing to draw yet, or the run's file is on another computer
+            if name != "fit":
+                return {"derivatives": derivatives_figure, "stability": stability_figure}[name](so_far)
+            for last in [run for run in runs if run.decays or run.forced][-1:]:
+                return fits_figure(Analysis(runs=[last], source=Path(folder or "", last.file)), height=2.3)
+        return None
 
     def _look(self, connection: Connection) -> None:
         before = self._status
@@ -104,7 +99,7 @@ class Watcher:
             if status.job:
                 self._note_results(status.job)
 
-    def _note_results(self, job: Job) -> None:
+    def _note_results(self, job: JobStatus) -> None:
         """Single steps add up, and a sweep starts afresh."""
         sweep, before = job.sweep, (dict(self._steps), self._flutter)
         if job.id != self._job:

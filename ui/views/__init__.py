@@ -1,1 +1,1 @@
-"""What people see: messages, tables, progress and figures."""
+"""What people see in a terminal: messages, tables and progress."""

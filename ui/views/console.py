@@ -1,14 +1,12 @@
 """Results go to standard output, and all else to standard error. No text is read as markup."""
 
 import json
-import logging
-import os
 import sys
 from collections.abc import Iterable
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from ...config.errors import listing
+from ...common.errors import listing
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
@@ -49,21 +47,3 @@ def print_error(message: str) -> None:
     if "--json" in sys.argv:
         print_json({"error": message})
     print_problems("Error", [message])
-
-
-class _JournalFormatter(logging.Formatter):
-    """journald adds the time itself, and takes each line's priority from a prefix."""
-
-    def format(self, record: logging.LogRecord) -> str:
-        priority = {"CRITICAL": 2, "ERROR": 3, "WARNING": 4}.get(record.levelname, 6)
-        return "\n".join(f"<{priority}>{line}" for line in super().format(record).splitlines())
-
-
-def start_log(quiet: bool = False) -> logging.Logger:
-    handler = logging.StreamHandler()
-    plain = logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%H:%M:%S")
-    handler.setFormatter(_JournalFormatter() if "JOURNAL_STREAM" in os.environ and not sys.stderr.isatty() else plain)
-    logging.basicConfig(handlers=[handler])
-    log = logging.getLogger("windrig")
-    log.setLevel(logging.ERROR if quiet else logging.INFO)
-    return log

@@ -1,37 +1,11 @@
-"""A flutter analysis in words."""
-
-from collections.abc import Iterator
-from math import degrees
+"""Frequency and damping against the wind, as a table."""
 
 from rich.table import Table
 
-from ...worker.results import FlutterResult
+from ...analysis.results import FlutterResult
 from .layout import new_table
-from .wording import verdict
 
 ROWS, MOST_MODES = 12, 4
-
-
-def flutter_lines(flutter: FlutterResult) -> Iterator[str]:
-    yield verdict(flutter)
-    if flutter.is_known and flutter.phase is not None and flutter.centre is not None:
-        yield (
-            f"Pitch is {flutter.amplitude_ratio:.3g} times heave/(B/2), at a phase of {degrees(flutter.phase):.0f}°. "
-            f"The centre of rotation is {abs(flutter.centre):.3g} m {'up' if flutter.centre < 0 else 'down'}wind."
-        )
-    if flutter.is_known and flutter.divergence:
-        yield f"Static divergence at {flutter.divergence:.3g} m/s."
-    yield from cross_checks(flutter)
-
-
-def cross_checks(flutter: FlutterResult) -> Iterator[str]:
-    speeds = {
-        "damping trend": flutter.damping_trend,
-        "Zimmerman-Weissenburger margin": flutter.margin,
-        "pitch alone": flutter.is_known and flutter.torsional,
-    }
-    if found := [f"{name} {speed:.3g} m/s" for name, speed in speeds.items() if speed]:
-        yield f"Rough cross-checks: {', '.join(found)}."
 
 
 def curves_table(flutter: FlutterResult) -> Table:

@@ -1,33 +1,23 @@
-"""How numbers and tables look."""
+"""How tables look in a terminal."""
 
-import math
+from collections.abc import Iterable, Sequence
 
 from rich import box
 from rich.table import Table
 
-
-def plus_minus(value: float, std: float) -> str:
-    """As many digits as the std's first two."""
-    digits = min(6, max(0, 1 - math.floor(math.log10(std)))) if 0 < std < math.inf else 4
-    return f"{value:.{digits}f} ± {std:.{digits}f}"
+from ...report.layout import TEXT_HEADINGS, ResultTable
+from .console import out
 
 
-def new_table(title: str, *headings: str) -> Table:
+def new_table(title: str, *headings: str, rows: Iterable[Sequence[str]] = ()) -> Table:
     table = Table(title=title, title_justify="left", box=box.HORIZONTALS, pad_edge=False, collapse_padding=True)
     for heading in headings:
-        is_text = heading in (
-            "run",
-            "mode",
-            "name",
-            "channel",
-            "input",
-            "unit",
-            "motion",
-            "load",
-            "test",
-            "settings",
-            "note",
-            "outcome",
-        )
-        table.add_column(heading, justify="left" if is_text else "right", overflow="fold")
+        table.add_column(heading, justify="left" if heading in TEXT_HEADINGS else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
     return table
+
+
+def print_tables(tables: Iterable[ResultTable]) -> None:
+    for table in (table for table in tables if table.rows):
+        out().print(new_table(table.title, *table.headings, rows=table.rows))

@@ -8,14 +8,16 @@ from typing import Self
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-from ...config.errors import WindrigError
-from ...control import Client
+from ...analysis.results import Analysis
+from ...calibration.guide import Guide
+from ...common.errors import WindrigError
+from ...config.rig import Rig
+from ...control.client import Client
 from ...control.protocol import Prompt, Status, SweepReport
-from ...worker.results import Analysis, RunResult
+from ...report.kinds import describe_run
+from ...report.wording import cross_checks, verdict
 from .console import err, print_warnings
-from .flutter import cross_checks
 from .sweeps import step_lines
-from .wording import verdict
 
 
 def _bar() -> Progress:
@@ -79,7 +81,7 @@ class JobDisplay:
 
     def _show_runs(self, analysis: Analysis) -> None:
         for run in (run for run in analysis.runs if self._is_new(run.file)):
-            err().print(_one_line(run))
+            err().print(f"{run.file}: {describe_run(run)}")
 
     def _show_sweep(self, sweep: SweepReport) -> None:
         for number, report in enumerate(sweep.finished, sweep.done - len(sweep.finished) + 1):
@@ -96,7 +98,7 @@ class JobDisplay:
             err().print(f"  {prompt.text}  ", style="bold white on red")
         else:
             how = " Then press Enter." if self._takes_enter else " Then run `windrig confirm`."
-            err().print(prompt.text + how * is_awaited, style="bold yellow")
+            err().print(prompt.text + how if is_awaited else prompt.text, style="bold yellow")
 
     def _watch_keyboard(self) -> None:
         with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as keyboard:
@@ -104,8 +106,8 @@ class JobDisplay:
                 self._confirmed = self._prompt
 
 
-def _one_line(run: RunResult) -> str:
-    modes = [f"{m.motion} {m.frequency:.3f} Hz, {m.damping:.2%}" for decay in run.decays for m in decay.modes]
-    if run.forced:
-        modes = [f"{run.forced.motion} at {run.forced.frequency:.3f} Hz"]
-    return f"{run.file}: {'; '.join(modes) or run.problem or 'stored'}"
+@contextmanager
+def guided(address: str | None, rig: Rig | None = None) -> Iterator[Guide]:
+    """The running service, making recordings whose prompts are shown."""
+    with Client(address) as client, JobDisplay(client) as display:
+        yield Guide(client, display.show, rig)

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 from rich.table import Table
 
-from .layout import new_table, plus_minus
+from ...report.layout import plus_minus
+from .layout import new_table
 
 if TYPE_CHECKING:
-    from ...worker.setup.flow import Flow
-    from ...worker.setup.rig_file import Calibration
-    from ...worker.setup.scaling import ScaledModel
+    from ...analysis.flow import Flow
+    from ...analysis.scaling import ScaledModel
+    from ...calibration.rig_file import Calibration
 
 LONGEST_LIST = 6
 

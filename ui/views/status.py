@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import typer
 
-from .wording import step_name, verdict
+from ...report.wording import step_name, verdict
 
 
 def print_status(status: dict[str, Any]) -> None:
@@ -17,7 +17,7 @@ def print_status(status: dict[str, Any]) -> None:
 
 def _rows(status: SimpleNamespace) -> Iterator[tuple[str, str, str | None]]:
     yield "state", status.state.replace("_", " "), None
-    yield "rig", status.rig + " (SIMULATED)" * status.simulated, None
+    yield "rig", f"{status.rig} (SIMULATED)" if status.simulated else status.rig, None
     yield "data", status.data, None
     if status.wind is not None:
         yield "wind", f"{status.wind:.2f} m/s", None
@@ -31,11 +31,8 @@ def _rows(status: SimpleNamespace) -> Iterator[tuple[str, str, str | None]]:
         progress = job["outcome"] or f"{job['progress']:.0%}, {job['activity'].lower()}"
         yield "job", f"{step_name(job['step'])} by {job['owner']}: {progress}", None
         if sweep := job["sweep"]:
-            yield (
-                "sweep",
-                f"{sweep['done']} of {sweep['total']} steps are done{'; pausing' * sweep['is_pausing']}",
-                None,
-            )
+            pausing = "; pausing" if sweep["is_pausing"] else ""
+            yield "sweep", f"{sweep['done']} of {sweep['total']} steps are done{pausing}", None
         if sweep and sweep["flutter"]:
             yield "flutter", verdict(cast(Any, SimpleNamespace(**sweep["flutter"]))), None
     if refused := [f"{count} {why}" for why, count in status.refused.items() if count]:

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 from rich.table import Table
 
 from ...control.protocol import StepReport
-from .layout import new_table, plus_minus
-from .wording import step_name, step_settings
+from ...report.layout import plus_minus
+from ...report.wording import step_name, step_settings
+from .layout import new_table
 
 if TYPE_CHECKING:
-    from ...control.jobs.schedule import Schedule
+    from ...control.jobs import Schedule
 
 
 def schedule_table(planned: "Schedule") -> Table:

@@ -1,0 +1,11 @@
+"""From records to results. Names load on first use, so that a client of the service loads no numerics."""
+
+from typing import TYPE_CHECKING
+
+import lazy_loader
+
+if TYPE_CHECKING:
+    from .api import analyse, flutter_speed
+
+__getattr__, __dir__, _ = lazy_loader.attach(__name__, submod_attrs={"api": ["analyse", "flutter_speed"]})
+__all__ = ["analyse", "flutter_speed"]

@@ -1,0 +1,132 @@
+"""Find and fit the decays of one recording."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...common.errors import InputError
+from ...config.rig import Section
+from ...identification.decay import (
+    Decay,
+    Level,
+    System,
+    after_transient,
+    find_decays,
+    find_friction,
+    identify_decay,
+    identify_system,
+    measure_levels,
+    modes_by_motion,
+    start_at,
+)
+from ...identification.derivatives import MOTIONS
+from ...identification.joint import DecayRecord
+from ...identification.signals import white_noise
+from ..findings import Measured
+from ..options import Options
+from ..records.recordings import Recording
+from ..results import AmplitudeLevel, DecayResult, ModeResult, RunResult, fitted_signals
+
+FREE_SWING = 1.2  # times a channel's noise; with less, that motion is locked
+
+
+class DecayRepeat(NamedTuple):
+    """One decay. Its system is None where it shows too few modes, and then only the joint fit can use it."""
+
+    name: str
+    motions: tuple[str, ...]
+    wind: float
+    density: float
+    record: DecayRecord
+    system: System | None
+    friction: dict[str, tuple[float, float]]
+
+
+def measure_decays(recording: Recording, options: Options) -> Measured[DecayRepeat]:
+    method = "auto" if options.method == "joint" else options.method
+    motions, decays = _find(recording, method)
+    signals, rate, masses = recording.stack(*motions), recording.rate, masses_per_span(recording.case.model, motions)
+    repeats, results, problem = [], [], None
+    for whole, end in zip(decays, [*(later.window.start for later in decays[1:]), None], strict=True):
+        if options.amplitude and "pitch" in motions:
+            window = start_at(signals, rate, whole, motions.index("pitch"), options.amplitude)
+            whole = Decay(window, identify_decay(signals[:, window], rate, method))
+        decay = after_transient(signals, rate, whole) if recording.setting.wind else whole
+        names, levels = _mode_names(decay, motions, masses), measure_levels(signals, rate, decay)
+        results.append(summarise_decay(decay, rate, levels, [motions.index(name) for name in names], names, motions))
+        if decay.fit.r2 < options.min_r2:
+            problem = f"Its joint R² is {decay.fit.r2:.4f}, below the {options.min_r2:g} that was asked for."
+            continue
+        friction = {name: found for name, own in zip(names, levels, strict=True) if (found := find_friction(own))}
+        record = DecayRecord(signals[:, :end], rate, whole)
+        system = identify_system(decay.fit, masses) if len(names) == len(motions) else None
+        repeats.append(
+            DecayRepeat(recording.name, motions, recording.wind, recording.density, record, system, friction)
+        )
+    partly = [f"One of its decays is left out. {problem}"] if problem and repeats else []
+    result = RunResult(file=recording.name, wind=recording.wind, decays=results, problem=None if repeats else problem)
+    return Measured(result, repeats, partly)
+
+
+def _find(recording: Recording, method: str) -> tuple[tuple[str, ...], list[Decay]]:
+    """The motions that are free, and their decays. A run holds one release."""
+    motions = tuple(motion for motion in MOTIONS if motion in recording.signals)
+    if not motions:
+        raise InputError("A decay record needs a column 'heave', 'pitch' or 'sway'. Name it in the first row.")
+    release = recording.events.get("release")
+    while True:
+        decays = find_decays(recording.stack(*motions), recording.rate, method, round((release or 0) * recording.rate))
+        decays = decays[: None if release is None else 1]
+        swinging = recording.stack(*motions)[:, decays[0].window]
+        is_free = swinging.std(axis=1) > FREE_SWING * white_noise(swinging)
+        free = [motion for motion, flag in zip(motions, is_free, strict=True) if flag]
+        if "sway" in free and len(free) > 1:  # drag wires leave a little sway, but no mode of its own
+            masses = masses_per_span(recording.case.model, motions)
+            if not any("sway" in _mode_names(decay, motions, masses) for decay in decays):
+                free.remove("sway")
+        if len(free) in (0, len(motions)):
+            return motions, decays
+        motions = tuple(free)
+
+
+def summarise_decay(
+    decay: Decay,
+    rate: float,
+    levels: list[list[Level]],
+    channels: Sequence[int],
+    motions: Sequence[str] = (),
+    names: Sequence[str] = (),
+) -> DecayResult:
+    """Each mode's levels are read in its one of the `channels`. `motions` name the modes, and `names` the channels."""
+    modes = [
+        ModeResult(
+            **asdict(mode),
+            motion=motions[index] if motions else None,
+            levels=[AmplitudeLevel(amplitude=level.amplitudes[channel], **asdict(level.mode)) for level in own],
+        )
+        for index, (mode, own, channel) in enumerate(zip(decay.fit.modes, levels, channels, strict=True))
+    ]
+    start = decay.window.start / rate
+    length = (decay.window.stop - decay.window.start) / rate
+    signals = fitted_signals(names, decay.fit.offsets, decay.fit.amplitudes)
+    return DecayResult(
+        start=start, length=length, r2=decay.fit.r2, method=decay.fit.method, modes=modes, signals=signals
+    )
+
+
+def masses_per_span(model: Section, motions: Sequence[str]) -> Floats:
+    """Per unit span."""
+    masses = [model.inertia if motion == "pitch" else model.mass for motion in motions]
+    if None in masses:
+        raise InputError("Decays need the model's mass and inertia. Add them under [model].")
+    return np.array(masses) / model.span
+
+
+def _mode_names(decay: Decay, motions: Sequence[str], masses: Floats) -> list[str]:
+    shapes = decay.fit.amplitudes
+    if shapes.shape[1] < len(motions):
+        return [motions[int(motion)] for motion in np.argmax(masses[:, None] * abs(shapes) ** 2, axis=0)]
+    return [motions[int(motion)] for motion in np.argsort(modes_by_motion(shapes, masses))]

@@ -1,0 +1,56 @@
+"""The flutter speed of the model on its springs, from its decays."""
+
+import numpy as np
+
+from ...common.arrays import Complexes
+from ...identification.flutter import ModalStructure, damping_trend, fit_aerodynamics, flutter_margin
+from ...identification.repeats import clusters
+from ..findings import Findings
+from ..flutter.summary import summarise_flutter
+from ..flutter.table import collect_points
+from ..results import FlutterResult
+from .joint import DecayGroup
+
+SEARCHED_WINDS = 3.0  # times the highest wind
+FAR_BEYOND_TESTED = 1.5  # times the highest wind; past that the fitted curves are a guess
+DISTINCT_WIND = 0.05  # nearer winds tell nothing of a trend
+LEAST_WINDS = 3  # for a flutter speed: the damping rises and then falls
+WIDEST = 0.5  # of the speed; with a wider interval it is not yet known
+
+
+def distinct_winds(steps: list[DecayGroup]) -> list[list[DecayGroup]]:
+    return clusters(
+        [step for step in steps if step.setting.wind], lambda step: np.log(step.setting.wind), DISTINCT_WIND
+    )
+
+
+def predict_flutter(structure: ModalStructure, steps: list[DecayGroup], findings: Findings) -> FlutterResult:
+    air = findings.air or fit_aerodynamics(collect_points(row for rows in findings.steps for row in rows), "rational")
+    highest = max(step.wind for step in steps)
+    flutter = summarise_flutter(structure, air, SEARCHED_WINDS * highest)
+    notes = list(flutter.warnings)
+    if not findings.air:
+        notes.append("It rests on single decays, whose bias its interval does not cover.")
+    if (flutter.speed or 0) > FAR_BEYOND_TESTED * highest:
+        notes.append(f"The flutter speed lies far beyond the highest wind tested, {highest:.3g} m/s.")
+    groups = [group for group in ([step for step in steps if not step.wind], *distinct_winds(steps)) if group]
+    winds, poles = np.array([np.mean([step.wind for step in group]) for group in groups]), list(map(_poles, groups))
+    is_narrow = (
+        (flutter.upper or np.inf) - (flutter.lower or 0) < WIDEST * flutter.speed
+        if flutter.speed
+        else not flutter.lower
+    )
+    return flutter.model_copy(
+        update={
+            "is_known": bool(is_narrow and len(distinct_winds(steps)) >= LEAST_WINDS),
+            "damping_trend": damping_trend(winds, poles),
+            "margin": flutter_margin(winds, poles),
+            "warnings": notes,
+        }
+    )
+
+
+def _poles(steps: list[DecayGroup]) -> Complexes:
+    """The mean over the decays that show the most modes."""
+    found = [repeat.record.decay.fit.poles for step in steps for repeat in step.repeats]
+    return np.mean([poles for poles in found if len(poles) == max(map(len, found))], axis=0)

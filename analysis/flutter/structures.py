@@ -1,0 +1,48 @@
+"""Read a section, or a bridge with its mode shapes."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...common.errors import InputError
+from ...config.structure import Structure
+from ...config.validation import load
+from ...identification.derivatives import MOTIONS
+from ...identification.flutter import ModalStructure
+from ...storage.tables import read_table
+
+
+def read_structure(path: Path) -> ModalStructure:
+    file = load(Structure, path)
+    if file.density is None:
+        raise InputError(f"{path}: density is missing. Add the air's, in kg/m³.")
+    if file.mode:
+        names = [mode.name or f"mode {number}" for number, mode in enumerate(file.mode, 1)]
+        shapes, lengths = _shapes([path.parent / mode.shape.replace("\\", "/") for mode in file.mode])
+        shapes[:, 0] *= -1 if file.axes == "heave-up" else 1
+    else:
+        names, lengths = list(file.motions), np.ones(1)
+        shapes = np.eye(3)[[MOTIONS.index(name) for name in names], :, None]
+    modes = file.mode or file.motions.values()
+    masses, omegas, ratios = np.array([(m.mass, 2 * np.pi * m.frequency, m.damping) for m in modes]).T
+    matrices, shapes = (np.diag(omegas**2), np.diag(2 * ratios * omegas)), shapes / [[file.width], [1], [file.width]]
+    return ModalStructure(file.width, file.density, tuple(names), masses, *matrices, shapes, lengths)
+
+
+def _shapes(paths: list[Path]) -> tuple[Floats, Floats]:
+    """On all the files' stations together, and the length that each station stands for."""
+    tables = [read_table(path) for path in paths]
+    for table in tables:
+        if len(x := table.in_si("x")) < 2 or len(np.unique(x)) < len(x):
+            raise InputError(f"{table.path}: x needs two or more stations, each once. Correct that column.")
+        if not any(motion in table for motion in MOTIONS):
+            raise InputError(f"{table.path} has no column 'heave', 'pitch' or 'sway'. Name them in the first row.")
+    stations = np.unique(np.concatenate([table.in_si("x") for table in tables]))
+    shapes = np.zeros((len(tables), 3, len(stations)))
+    for shape, table in zip(shapes, tables, strict=True):
+        order = np.argsort(x := table.in_si("x"))
+        for row, motion in enumerate(MOTIONS):
+            if motion in table:
+                shape[row] = np.interp(stations, x[order], table.in_si(motion)[order], left=0, right=0)
+    return shapes, np.convolve(np.diff(stations), [0.5, 0.5])

@@ -1,0 +1,78 @@
+"""Points of derivatives: from a table in any convention, or from an analysis."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...common.errors import InputError
+from ...config.campaign import Reading
+from ...identification.conventions import rule_for
+from ...identification.derivatives import NAMES
+from ...identification.flutter import SMOOTHINGS, Points
+from ...storage.tables import Table, key, read_table
+from ..results import Derivative
+
+MOST_TABLE_ROWS = 5000  # a longer table is a record, and no derivatives
+SAME_POINT = 0.02  # in the reduced velocity; two runs at one setting differ by less
+VELOCITY_NAMES = ("reduced_velocity", "reduced-velocity", "U/(fB)", "U/fB", "Ured", "Vred", "Ur", "Vr")
+
+
+def read_derivatives(path: Path, given: str | None, reading: Reading) -> tuple[dict[str, Points], list[str], str]:
+    """The points in `scanlan`, any warnings, and the smoothing that the table states or needs."""
+    table = read_table(path, reading)
+    stated = table.notes.get("convention") if "software" in table.notes or not given else None
+    if given and stated and given != stated:
+        raise InputError(f"{path} says that it is in '{stated}', not '{given}'. Leave out --convention.")
+    convention, velocities = given or stated or "scanlan", _velocities(table)
+    rule, points = rule_for(convention), {}
+    columns = {name: form[0] for name in NAMES if (form := rule(name, 1.0)) and form[0] in table}
+    if not columns:
+        raise InputError(
+            f"{path} has no column that is a derivative of '{convention}'. Name them, or set --convention."
+        )
+    for name, column in columns.items():
+        values = table[column].values
+        stds = np.nan_to_num(table[f"{column}_std"].values) if f"{column}_std" in table else np.zeros(len(values))
+        if not len(values) == len(stds) == len(velocities):
+            raise InputError(f"{path}: '{column}' and the reduced velocity differ in length. Give a value for each.")
+        if rows := [row for row in np.argsort(velocities) if velocities[row] > 0 and np.isfinite(values[row])]:
+            factors = np.array([form[1] for velocity in velocities[rows] if (form := rule(name, velocity))])
+            points[name] = Points(velocities[rows], values[rows] / factors, abs(stds[rows] / factors))
+    warnings = [*table.warnings, *_warnings(table, [*columns.values()], convention, is_assumed=not (given or stated))]
+    needed = "polynomial" if any(map(_has_repeats, points.values())) else "none"
+    return points, warnings, smoothing if (smoothing := table.notes.get("smoothing")) in SMOOTHINGS else needed
+
+
+def _velocities(table: Table) -> Floats:
+    velocities = table[next((name for name in VELOCITY_NAMES if name in table), VELOCITY_NAMES[0])].values
+    if len(velocities) > MOST_TABLE_ROWS or not np.all(velocities >= 0):
+        raise InputError(
+            f"{table.path} needs at most {MOST_TABLE_ROWS} rows, each with a reduced_velocity of 0 or more."
+        )
+    return velocities
+
+
+def _warnings(table: Table, used: list[str], convention: str, is_assumed: bool) -> Iterator[str]:
+    known = set(map(key, (*used, *(f"{name}_std" for name in used), *VELOCITY_NAMES, "wind")))
+    if others := [column.name for column in table.columns if key(column.name) not in known]:
+        yield f"{table.path}: the columns {', '.join(others)} are no derivatives of '{convention}', and are not used."
+    if is_assumed and all(table[name].name.islower() for name in used):
+        yield f"{table.path} is read as 'scanlan', though Polimi's names are in lower case too. Set --convention."
+
+
+def _has_repeats(points: Points) -> bool:
+    """Points that all but coincide, next to how far their neighbours are. A fine, even table has none."""
+    gaps = np.diff(np.log(points.velocities))
+    beside = np.maximum(np.r_[gaps[1:], 0], np.r_[0, gaps[:-1]])
+    return bool(np.any(gaps <= np.minimum(SAME_POINT, 0.1 * beside)))
+
+
+def collect_points(rows: Iterable[Derivative]) -> dict[str, Points]:
+    """The rows are in the `scanlan` convention."""
+    rows = sorted(rows, key=lambda row: row.reduced_velocity)
+    return {
+        name: Points(*np.array([(r.reduced_velocity, r.value, r.std) for r in rows if r.name == name]).T)
+        for name in dict.fromkeys(row.name for row in rows)
+    }

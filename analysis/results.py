@@ -1,0 +1,256 @@
+"""Results, as clients and `--json` get them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field
+from typing_extensions import TypedDict
+
+from ..common.errors import InputError, suggest
+from .tables import TABLES, as_columns
+
+LONGEST_REPR = 300  # characters
+
+
+class Result(BaseModel):
+    """Unknown keys are ignored, so that an older client can read a newer service."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
+        """A long list is only counted, and what is empty is left out."""
+        for name, value in super().__repr_args__():
+            if isinstance(value, list | dict) and len(repr(value)) > LONGEST_REPR:
+                yield None, _Words(f"{name}=<{len(value)} of them>")
+            elif value not in (None, "", [], {}):
+                yield name, _Words(f"{value:.5g}") if isinstance(value, float) else value
+
+
+class _Words(str):
+    __repr__ = str.__str__
+
+
+class FittedSignal(Result):
+    """offset + Σ Re(amplitude · exp(pole · t)), with t from the window's start. Each amplitude is (Re, Im)."""
+
+    name: str
+    offset: float
+    amplitudes: list[tuple[float, float]]
+
+
+def fitted_signals(names: Iterable[str], offsets: Iterable[float], amplitudes: Iterable[Any]) -> list[FittedSignal]:
+    return [
+        FittedSignal(name=name, offset=offset, amplitudes=[(each.real, each.imag) for each in own])
+        for name, offset, own in zip(names, offsets, amplitudes, strict=False)
+    ]
+
+
+class AmplitudeLevel(Result):
+    amplitude: float
+    frequency: float
+    damping: float
+    frequency_std: float
+    damping_std: float
+
+
+class ModeResult(Result):
+    frequency: float
+    damping: float
+    frequency_std: float
+    damping_std: float
+    motion: str | None = None
+    levels: list[AmplitudeLevel] = Field(default_factory=list)
+
+
+class DecayResult(Result):
+    start: float
+    length: float
+    r2: float
+    method: str
+    modes: list[ModeResult]
+    signals: list[FittedSignal] = Field(default_factory=list)  # with an amplitude for each mode
+
+
+class Derivative(Result):
+    name: str
+    wind: float
+    reduced_velocity: float
+    value: float
+    std: float
+    repeats: int
+    method: str
+    step: int = 0
+
+
+class Curve(Result):
+    name: str
+    reduced_velocity: list[float]
+    value: list[float]
+    std: list[float]
+
+
+class ModeCurve(Result):
+    mode: str
+    frequency: list[float]
+    damping: list[float]
+
+
+class FlutterResult(Result):
+    """`speed` is None if all is stable up to `searched`. docs/flutter.md explains each key."""
+
+    speed: float | None = None
+    frequency: float | None = None
+    speed_std: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    searched: float
+    is_known: bool = True
+    mode: str | None = None
+    amplitude_ratio: float | None = None
+    phase: float | None = None
+    centre: float | None = None
+    divergence: float | None = None
+    torsional: float | None = None
+    damping_trend: float | None = None
+    margin: float | None = None
+    solver: str
+    winds: list[float]
+    curves: list[ModeCurve]
+    warnings: list[str]
+
+
+class ForcedResult(Result):
+    """`distortion` is the harmonics' share in the motion, and in each load beyond the crank's own.
+
+    `load_phase` is by how much the motion's own load leads it.
+    """
+
+    motion: str
+    frequency: float
+    amplitude: float
+    loads: str
+    distortion: dict[str, float]
+    load_phase: float | None = None
+    signals: list[FittedSignal] = Field(default_factory=list)  # with an amplitude for each harmonic, from the first
+
+
+class RationalEntry(Result):
+    """One entry of Q(p) = a0 + a1 p + Σ f p / (p + lag), always in the `scanlan` convention."""
+
+    load: str
+    motion: str
+    a0: float
+    a1: float
+    f: list[float]
+    lags: list[float]
+
+    @classmethod
+    def of(cls, load: str, motion: str, terms: Sequence[float], lags: Sequence[float]) -> Self:
+        """From the terms of a `RationalFunction`, by rising lag."""
+        rising = sorted(zip(lags, terms[3:], strict=True))
+        return cls(load=load, motion=motion, a0=terms[0], a1=terms[1], f=[f for _, f in rising], lags=sorted(lags))
+
+
+class Coefficient(Result):
+    value: float
+    std: float
+
+
+class TapResult(Result):
+    name: str
+    x: float
+    z: float
+    mean: float
+    rms: float
+
+
+class StaticPoint(Result):
+    """Slopes are per radian. They, and the checks that follow from them, need a second angle."""
+
+    angle: float
+    wind: float
+    repeats: int
+    coefficients: dict[str, Coefficient]
+    slopes: dict[str, Coefficient]
+    den_hartog: Coefficient | None = None
+    can_gallop: bool | None = None
+    can_diverge: bool | None = None
+    divergence_factor: float | None = None
+    strouhal: float | None = None
+    pressures: list[TapResult] = Field(default_factory=list)
+
+
+class RunResult(Result):
+    file: str
+    test: str | None = None
+    wind: float | None = None
+    density: float | None = None
+    added_mass: float = 0.0
+    decays: list[DecayResult] = Field(default_factory=list)
+    forced: ForcedResult | None = None
+    mean_readings: dict[str, float] = Field(default_factory=dict)
+    mean_loads: dict[str, float] = Field(default_factory=dict)
+    problem: str | None = None
+
+    @property
+    def left_out_warning(self) -> str | None:
+        return self.problem and f"{self.file} is left out. {self.problem}"
+
+
+class ModelSummary(TypedDict, total=False):
+    width: float
+    span: float
+    mass: float | None
+    inertia: float | None
+    outline: Sequence[tuple[float, float]] | None
+    strouhal: float | None
+
+
+class Analysis(Result):
+    """What a campaign or a folder of runs gives. Its attributes are named as the keys of `windrig analyse --json`.
+
+    Attributes:
+        derivatives: One row for each derivative and step, with `name`, `wind`, `reduced_velocity`, `value` and `std`.
+        flutter: The flutter speed of the model on its springs, or None without decays at three winds.
+        static: The mean coefficients at each wind and angle.
+        runs: What each run or record gave by itself, or the `problem` for which it is left out.
+        warnings: Sentences that should be read before any number is used.
+    """
+
+    derivatives: list[Derivative] = Field(default_factory=list)
+    curves: list[Curve] = Field(default_factory=list)
+    flutter: FlutterResult | None = None
+    checks: dict[str, float | None] = Field(default_factory=dict)
+    rational: list[RationalEntry] = Field(default_factory=list)
+    static: list[StaticPoint] = Field(default_factory=list)
+    warnings: list[str] = Field(default_factory=list)
+    runs: list[RunResult] = Field(default_factory=list)
+    convention: str = "scanlan"
+    title: str = ""
+    model: ModelSummary = Field(default_factory=ModelSummary)
+    settings: dict[str, str | float | None] = Field(default_factory=dict)
+    simulated: bool = False
+    source: Path | None = Field(default=None, exclude=True)  # where its records are, for the figure of their fits
+
+    def table(self, name: str) -> dict[str, list[Any]]:
+        """One of the tables that `windrig export` writes, as columns that `pandas.DataFrame` takes.
+
+        Args:
+            name: "derivatives", "static", "modes" or "pressures". The derivatives have a row for each value here.
+
+        Returns:
+            The columns by name, in SI units. A table of which nothing was measured has none.
+
+        Example:
+            >>> pandas.DataFrame(result.table("derivatives")).query("name == 'A2'")  # doctest: +SKIP
+        """
+        if name not in TABLES:
+            raise InputError(f"There is no table '{name}'. {suggest(name, TABLES)}")
+        rows = [row.model_dump() for row in self.derivatives] if name == "derivatives" else list(TABLES[name](self))
+        return {heading.partition(" [")[0]: column for heading, column in as_columns(rows).items()}
+
+    def still_air_modes(self) -> list[ModeResult]:
+        """Of the bare model, from the runs that count."""
+        runs = (run for run in self.runs if not (run.wind or run.problem or run.added_mass))
+        return [mode for run in runs for decay in run.decays for mode in decay.modes]

@@ -1,1 +1,0 @@
-"""What windrig keeps on the machine that it runs on: sockets, locks and compiled kernels."""

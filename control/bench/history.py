@@ -1,0 +1,65 @@
+"""The last seconds of the acquisition, for the guards, the procedures and each run's pre-trigger."""
+
+import math
+from collections import deque
+from itertools import islice
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...config.rig import Rig
+from ...config.run import BLOCK_SECONDS, Stream
+from ...daq.frames import Chunk
+from ...storage.readings import Readings
+
+KEPT_SECONDS = 3.0  # the longest that a procedure looks back
+
+
+class History:
+    def __init__(self, rig: Rig, streams: list[Stream]) -> None:
+        self._rig, self.streams = rig, streams
+        self.rate, self.next_sample = streams[0].rate, 0
+        self.tare: dict[str, float] = {}
+        self.tare_is_taken = False
+        self._recent: dict[tuple[float, int], Readings] = {}
+        self._blocks: deque[list[Chunk]] = deque(maxlen=_blocks_in(max(KEPT_SECONDS, rig.wind.steady_time)))
+        self._rows = {c.name: (stream.name, row) for stream in streams for row, c in enumerate(stream.channels)}
+        self.delays = {channel.name: channel.delay for stream in streams for channel in stream.channels}
+
+    def append(self, block: list[Chunk]) -> None:
+        self._blocks.append(block)
+        self._recent.clear()
+        self.next_sample = block[0].first + block[0].samples.shape[1]
+
+    def blocks(self, seconds: float) -> list[list[Chunk]]:
+        return list(islice(self._blocks, max(0, len(self._blocks) - _blocks_in(seconds)), None))
+
+    def recent(self, seconds: float = BLOCK_SECONDS) -> Readings:
+        """Scaled, but not corrected for delay. The guards and the job share what is worked out for one block."""
+        if (key := (seconds, id(self.tare))) not in self._recent:
+            self._recent[key] = self._readings(seconds)
+        return self._recent[key]
+
+    def _readings(self, seconds: float) -> Readings:
+        chunks = [chunk for block in self.blocks(seconds) for chunk in block]
+
+        def raw(name: str) -> Floats:
+            stream, row = self._rows[name]
+            pieces = [chunk.samples[row] for chunk in chunks if chunk.stream == stream]
+            return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+
+        return Readings(self._rig, self.tare, raw)
+
+    def take_tare(self, seconds: float) -> None:
+        readings = self.recent(seconds)
+        self.tare = {c.name: _level(readings.raw(c.name)) for c in self._rig.channels.values() if c.is_tared}
+        self.tare_is_taken = True
+
+
+def _level(samples: Floats) -> float:
+    """The window keeps a model that still swings from shifting its own zero."""
+    return float(np.average(samples, weights=np.hanning(len(samples) + 2)[1:-1]))
+
+
+def _blocks_in(seconds: float) -> int:
+    return math.ceil(seconds / BLOCK_SECONDS - 1e-9)

@@ -1,1 +1,0 @@
-"""A strict stand-in for NI-DAQmx's C library, under the real `nidaqmx` package."""

@@ -1,1 +1,0 @@
-"""What comes before the first run: similitude, calibration and the flow."""

@@ -1,0 +1,64 @@
+"""Follow each mode from one wind speed to the next."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from ..common.arrays import Complexes, Floats
+
+Solver = Callable[[float, float], tuple[Complexes, Complexes]]
+"""From a wind, and the circular frequency at which the air is read, to the roots and their shapes as columns."""
+
+SLOWEST_SWING = 0.1  # of a mode's still-air frequency; anything slower creeps, and is no flutter
+SAME_OMEGA = 1e-5  # far below any frequency's uncertainty
+MAX_READINGS = 30  # a mode that has not settled by then is overdamped
+
+
+class ModeSet(NamedTuple):
+    """The poles at one wind, per second, with their shapes as columns."""
+
+    wind: float
+    poles: Complexes
+    shapes: Complexes
+
+
+def follow_modes(solve: Solver, before: ModeSet, wind: float, masses: Floats, still_omega: Floats) -> ModeSet:
+    """The same modes at a nearby wind. For each, the air is read at its frequency until that frequency stays.
+
+    A mode's successor is the root with the least |Δs| / ω₀ + (1 - MAC) / 2, where no two modes share a root. The modal
+    assurance criterion is weighted by the masses, and keeps crossing modes apart.
+    """
+    poles, shapes, weights = before.poles.copy(), before.shapes.copy(), np.sqrt(masses)[:, None]
+    for mode, slowest in enumerate(SLOWEST_SWING * still_omega):
+        for _ in range(MAX_READINGS):
+            omega = max(abs(poles[mode]), slowest)
+            roots, columns = solve(wind, omega)
+            old, new = weights * before.shapes, weights * columns
+            sizes = np.outer(np.linalg.norm(old, axis=0), np.linalg.norm(new, axis=0))
+            mac = (abs(old.conj().T @ new) / (sizes + 1e-300)) ** 2
+            distance = abs(before.poles[:, None] - roots) / still_omega[:, None]
+            own = scipy.optimize.linear_sum_assignment(distance + (1 - mac) / 2)[1][mode]
+            poles[mode], shapes[:, mode] = roots[own], columns[:, own]
+            if abs(max(abs(poles[mode]), slowest) / omega - 1) < SAME_OMEGA:
+                break
+    return ModeSet(wind, poles, shapes)
+
+
+def still_air_modes(stiffness: Floats, damping: Floats) -> ModeSet:
+    """Where following begins: each coordinate by itself, for matrices that are divided by the masses."""
+    return ModeSet(0.0, -np.diag(damping) / 2 + 1j * np.sqrt(np.diag(stiffness)), np.eye(len(stiffness), dtype=complex))
+
+
+def state_roots(state_matrix: Floats, size: int) -> tuple[Complexes, Complexes]:
+    """One of each conjugate pair, with the first `size` states as its shape."""
+    roots, shapes = (part.astype(np.complex128) for part in np.linalg.eig(state_matrix))
+    return roots[roots.imag >= 0], shapes[:size, roots.imag >= 0]
+
+
+def state_space_solver(state_matrix: Callable[[float], Floats], size: int) -> Solver:
+    """A state-space model holds at every frequency, so one solution serves all modes."""
+    roots_at = lru_cache(1)(lambda wind: state_roots(state_matrix(wind), size))
+    return lambda wind, _: roots_at(wind)

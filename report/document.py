@@ -1,0 +1,89 @@
+"""Gather the figures and tables, and fill the template. Jinja escapes everything that goes in."""
+
+import base64
+import platform
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from functools import partial
+from importlib.metadata import version
+from os import PathLike
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from ..analysis.results import Analysis, Derivative
+from ..common.files import write_file
+from . import figures
+from .figures.derivatives import TrueDerivative
+from .figures.style import NothingToDrawError, labelled, rendered, save
+from .kinds.sections import SECTIONS
+from .layout import TEXT_HEADINGS, ResultTable, plus_minus
+from .wording import flutter_lines
+
+RUNS_PER_FIGURE = 8  # which fill a page
+LIBRARIES = ("windrig", "numpy", "scipy", "numba", "h5py", "matplotlib")
+
+
+def write_report(
+    *results: Analysis,
+    path: str | PathLike[str],
+    figure_folder: str | PathLike[str] | None = None,
+    truth: TrueDerivative | None = None,
+) -> None:
+    """Write one HTML file with all results, as `windrig report` does.
+
+    Args:
+        results: What `analyse` gave, all in one convention. Several are overlaid.
+        path: The HTML file. One that exists is replaced.
+        figure_folder: Each figure is also saved here, as PDF and as PNG.
+        truth: As for `derivatives_figure`.
+
+    Example:
+        >>> write_report(analyse("campaign.toml"), path="report.html")  # doctest: +SKIP
+    """
+
+    def embedded(name: str, draw: Callable[[], Figure], format: str = "svg") -> str | None:
+        try:
+            figure = draw()
+        except NothingToDrawError:
+            return None
+        for suffix in (".pdf", ".png") if figure_folder else ():
+            save(figure, Path(figure_folder or "", name + suffix))
+        content = base64.b64encode(rendered(figure, format)).decode()
+        return f"data:image/{format.replace('svg', 'svg+xml')};base64,{content}"
+
+    def fits(number: int, analysis: Analysis) -> Iterator[str | None]:
+        for page, first in enumerate(range(0, len(analysis.runs), RUNS_PER_FIGURE), 1):
+            draw = partial(figures.fits_figure, analysis, slice(first, first + RUNS_PER_FIGURE))
+            yield embedded(f"fits-{number}-{page}", draw, "png")
+
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    page = templates.get_template("report.html").render(
+        campaigns=labelled(results),
+        sections=SECTIONS.values(),
+        picture=lambda name: embedded(name, partial(getattr(figures, f"{name}_figure"), *results)),
+        derivatives=embedded("derivatives", partial(figures.derivatives_figure, *results, truth=truth)),
+        fits=fits,
+        flutter_lines=flutter_lines,
+        derivative_tables=_derivative_tables,
+        text_headings=TEXT_HEADINGS,
+        versions=", ".join([*(f"{name} {version(name)}" for name in LIBRARIES), f"Python {platform.python_version()}"]),
+        today=date.today().isoformat(),
+    )
+    write_file(Path(path), page.encode(errors="replace"))
+
+
+def _derivative_tables(analysis: Analysis) -> Iterator[ResultTable]:
+    """A line holds those that share a step and a frequency, and a table the lines with the same names."""
+    lines: dict[tuple[int, float], list[Derivative]] = defaultdict(list)
+    for row in analysis.derivatives:
+        lines[row.step, row.reduced_velocity].append(row)
+    tables: dict[tuple[str, ...], list[Sequence[str]]] = defaultdict(list)
+    for line in lines.values():
+        cells = f"{line[0].wind:.2f}", f"{line[0].reduced_velocity:.2f}", *(plus_minus(r.value, r.std) for r in line)
+        tables[tuple(row.name for row in line)].append(cells)
+    return (ResultTable("", ("wind [m/s]", "U/(fB)", *names), rows) for names, rows in tables.items())

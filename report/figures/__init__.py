@@ -1,0 +1,20 @@
+"""Figures, a file per subject."""
+
+from .derivatives import TrueDerivative, derivatives_figure
+from .fits import fits_figure
+from .flow import flow_figure
+from .stability import stability_figure
+from .static import coefficients_figure, pressures_figure
+from .style import rendered, save
+
+__all__ = [
+    "TrueDerivative",
+    "coefficients_figure",
+    "derivatives_figure",
+    "fits_figure",
+    "flow_figure",
+    "pressures_figure",
+    "rendered",
+    "save",
+    "stability_figure",
+]

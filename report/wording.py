@@ -1,0 +1,58 @@
+"""Phrases that the terminal, the live page and the report share. It loads nothing heavy."""
+
+from collections.abc import Iterator
+from math import degrees
+from typing import TYPE_CHECKING, Any
+
+from ..config.quantities import shown
+
+if TYPE_CHECKING:
+    from ..analysis.results import FlutterResult
+
+
+def verdict(flutter: "FlutterResult | None") -> str:
+    if flutter is None or not flutter.is_known:
+        bound = flutter and (flutter.lower or flutter.speed)
+        return "The flutter speed is not yet known." + (f" It is probably above {bound:.3g} m/s." if bound else "")
+    if flutter.speed is None:
+        doubt = f", though flutter from {flutter.lower:.3g} m/s on is within the uncertainty" if flutter.lower else ""
+        return f"No flutter: stable up to {flutter.searched:.4g} m/s{doubt}."
+    upper = f"{flutter.upper:.4g}" if flutter.upper else f"more than {flutter.searched:.3g}"
+    interval = f" (95 %: {flutter.lower:.4g} to {upper})" if flutter.lower else ""
+    return f"Flutter at {flutter.speed:.4g} m/s{interval} and {flutter.frequency:.4g} Hz, from {flutter.mode}."
+
+
+def flutter_lines(flutter: "FlutterResult") -> Iterator[str]:
+    yield verdict(flutter)
+    if flutter.is_known and flutter.phase is not None and flutter.centre is not None:
+        yield (
+            f"Pitch is {flutter.amplitude_ratio:.3g} times heave/(B/2), at a phase of {degrees(flutter.phase):.0f}°. "
+            f"The centre of rotation is {abs(flutter.centre):.3g} m {'up' if flutter.centre < 0 else 'down'}wind."
+        )
+    if flutter.is_known and flutter.divergence:
+        yield f"Static divergence at {flutter.divergence:.3g} m/s."
+    yield from cross_checks(flutter)
+
+
+def cross_checks(flutter: "FlutterResult") -> Iterator[str]:
+    speeds = {
+        "damping trend": flutter.damping_trend,
+        "Zimmerman-Weissenburger margin": flutter.margin,
+        "pitch alone": flutter.is_known and flutter.torsional,
+    }
+    if found := [f"{name} {speed:.3g} m/s" for name, speed in speeds.items() if speed]:
+        yield f"Rough cross-checks: {', '.join(found)}."
+
+
+def step_name(step: dict[str, Any]) -> str:
+    wind = f"at {step['wind']:g} m/s" if step["wind"] else "in still air"
+    return f"{step['test']} {wind}" + (f" ({settings})" if (settings := step_settings(step)) else "")
+
+
+def step_settings(step: dict[str, Any]) -> str:
+    words = [step.get("pattern"), step.get("motion"), "past onset" if step.get("past_onset") else None]
+    if "frequency" in step:
+        words += [f"{step['frequency']:g} Hz", shown(step["motion"], step["amplitude"])]
+    if "angle" in step:
+        words.append(shown("pitch", step["angle"]))
+    return ", ".join(filter(None, words))

@@ -1,0 +1,50 @@
+"""The one set of options that `analyse`, `report` and `export` share."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from math import radians
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from ...analysis.results import Analysis
+
+
+@dataclass(frozen=True)
+class Analyser:
+    """Its fields are the options, and are named as the keywords of `windrig.analysis.analyse`."""
+
+    method: Annotated[
+        str, typer.Option(help="auto. Decays: joint, lsq, itd, mitd, cbhm, muls. Forced: sine, eee, rational.")
+    ] = "auto"
+    convention: Annotated[str, typer.Option(help="scanlan, scanlan-up, scanlan-1971, starossek or polimi.")] = "scanlan"
+    loads: Annotated[str, typer.Option(help="balance or pressures. Default: the balance, if there is one.")] = "auto"
+    min_r2: Annotated[float, typer.Option("--min-r2", help="Leave out decays whose joint R² is lower.")] = 0.0
+    amplitude: Annotated[float | None, typer.Option(help="Fit decays from this pitch amplitude on, in degrees.")] = None
+    rig: Annotated[str | None, typer.Option("--rig", help="A rig file whose calibration replaces the runs' own.")] = (
+        None
+    )
+
+    def __call__(self, source: Path) -> "Analysis":
+        from ...analysis.api import analyse
+        from ..views.progress import working
+
+        options: dict[str, Any] = asdict(self) | {"amplitude": self.amplitude and radians(self.amplitude)}
+        with working() as progress:
+            return analyse(source, **options, progress=progress)
+
+
+def with_analyser(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command those options in place of its parameter `analyser`."""
+    own, shared = inspect.signature(command).parameters, inspect.signature(Analyser).parameters
+
+    def run(**given: Any) -> None:
+        command(analyser=Analyser(**{name: given.pop(name) for name in shared}), **given)
+
+    listed = [each for name in own for each in (shared.values() if name == "analyser" else [own[name]])]
+    signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in listed])
+    run.__name__, run.__doc__, vars(run)["__signature__"] = command.__name__, command.__doc__, signature
+    return run

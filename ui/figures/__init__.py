@@ -1,1 +1,0 @@
-"""Figures, a file per subject."""
