@@ -6,17 +6,17 @@ from pathlib import Path
 
 from ..common.errors import InputError, suggest
 from ..config.campaign import Reading
-from ..config.validation import validate
-from ..identification.aerodynamics import AerodynamicModel, flat_plate
-from ..identification.flutter import SMOOTHINGS, SOLVERS, fit_aerodynamics
+from ..config.structure import Structure
+from ..config.validation import load, validate
+from ..identification.flutter import SMOOTHINGS, SOLVERS
 from .findings import Progress, quietly
+from .flutter.airs import AirChoices, read_airs
+from .flutter.cases import flutter_of_cases
 from .flutter.response import FASTEST_WIND, save_response
 from .flutter.structures import read_structure
-from .flutter.summary import summarise_flutter
-from .flutter.table import collect_points, read_derivatives
 from .options import Options
-from .pipeline import analyse_with_model
-from .results import Analysis, FlutterResult
+from .pipeline import analyse_with_models
+from .results import Analysis, StructureFlutter
 
 PathOrText = str | PathLike[str]
 
@@ -30,6 +30,9 @@ def analyse(
     min_r2: float = 0.0,
     amplitude: float | None = None,
     rig: PathOrText | None = None,
+    angle: float | None = None,
+    configuration: str | None = None,
+    flow: str | None = None,
     progress: Progress = quietly,
 ) -> Analysis:
     """Identify the flutter derivatives, the flutter speed and the static coefficients, as `windrig analyse` does.
@@ -43,6 +46,9 @@ def analyse(
         min_r2: Decays whose joint R² is lower are left out.
         amplitude: Fit each decay from this pitch amplitude on, in radians.
         rig: A rig file whose calibration replaces the one that the runs were recorded with.
+        angle: Only the cases at this angle of attack, in radians.
+        configuration: Only the cases with this label.
+        flow: Only the cases with this label.
         progress: It is called with what is being done, and the share of that which is done.
 
     Returns:
@@ -56,8 +62,9 @@ def analyse(
         >>> result.flutter.speed, result.table("derivatives")["value"]  # doctest: +SKIP
     """
     chosen = {"method": method, "convention": convention, "loads": loads, "min_r2": min_r2, "amplitude": amplitude}
+    chosen |= {"angle": angle, "configuration": configuration, "flow": flow}
     options = validate(Options, {**chosen, "rig": rig and os.fspath(rig)}, "The options")
-    return analyse_with_model(Path(source), options, progress)[0]
+    return analyse_with_models(Path(source), options, progress)[0]
 
 
 def flutter_speed(
@@ -71,8 +78,12 @@ def flutter_speed(
     response: tuple[float, PathOrText] | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    amplitude: float | None = None,
+    angle: float | None = None,
+    configuration: str | None = None,
+    flow: str | None = None,
     progress: Progress = quietly,
-) -> FlutterResult:
+) -> StructureFlutter:
     """Find the flutter speed of a section or a whole bridge, as `windrig flutter` does.
 
     Args:
@@ -85,11 +96,16 @@ def flutter_speed(
         response: A wind in m/s, and a CSV file in which to save the motion after a release in that wind.
         decimal: A table's decimal sign, where the file leaves it open.
         sheet: The sheet of a workbook that holds the table.
+        amplitude: Of forced tests at several pitch amplitudes, use those nearest to this one, in radians.
+        angle: Only the cases at this angle of attack, in radians.
+        configuration: Only the cases with this label.
+        flow: Only the cases with this label.
         progress: As for `analyse`.
 
     Returns:
         The `speed` in m/s and the `frequency` in Hz, which are None if all is stable up to `searched`. Where the
         derivatives have errors, `lower` and `upper` span 95 %. `curves` has each mode against the `winds`.
+        All this is of the case with the lowest speed, and `cases` has the same for each.
 
     Raises:
         InputError: If a file or an option is wrong.
@@ -103,32 +119,13 @@ def flutter_speed(
             raise InputError(f"There is no {what} '{name}'. {suggest(name, names)}")
     if max_wind is not None and not 0 < max_wind <= FASTEST_WIND:
         raise InputError(f"max_wind is {max_wind}. Give it in m/s, above 0 and up to {FASTEST_WIND:g}.")
-    modal, reading = (
-        read_structure(Path(structure)),
-        validate(Reading, {"decimal": decimal, "sheet": sheet}, "The options"),
-    )
-    air, warnings = _read_air(os.fspath(derivatives), convention, smoothing, reading, progress)
+    load(Structure, path := Path(structure))  # before a long analysis
+    reading = validate(Reading, {"decimal": decimal, "sheet": sheet}, "The options")
+    chosen = {"amplitude": amplitude, "angle": angle, "configuration": configuration, "flow": flow}
+    choices = AirChoices(convention, smoothing, reading, validate(Options, chosen, "The options"))
+    airs, warnings = read_airs(os.fspath(derivatives), choices, progress)
+    result = flutter_of_cases(path, airs, max_wind, solver)
     if response:
-        save_response(modal, air, response[0], Path(response[1]))
-    result = summarise_flutter(modal, air, max_wind, solver)
+        air = next(each.air for each in airs if each.air and each.case.case_key == result.case_key)
+        save_response(read_structure(path, result.configuration), air, response[0], Path(response[1]))
     return result.model_copy(update={"warnings": [*warnings, *result.warnings]})
-
-
-def _read_air(
-    source: str, convention: str | None, smoothing: str, reading: Reading, progress: Progress
-) -> tuple[AerodynamicModel, list[str]]:
-    """And the warnings of its source."""
-    if source == "flat-plate":
-        return AerodynamicModel(flat_plate), []
-    if not (path := Path(source)).exists():
-        raise InputError(f"There is no {path}. Give flat-plate, a table, a folder of runs or a campaign.toml.")
-    if path.is_dir() or path.suffix.lower() in (".toml", ".h5"):
-        analysis, fitted_air = analyse_with_model(path, Options(), progress)
-        if fitted_air and smoothing == "auto":
-            return fitted_air, analysis.warnings
-        points, warnings, default = collect_points(analysis.derivatives), analysis.warnings, "rational"
-    else:
-        points, warnings, default = read_derivatives(path, convention, reading)
-    if not points:
-        raise InputError(f"{path} gives no flutter derivatives. Add decays or forced tests in wind.")
-    return fit_aerodynamics(points, default if smoothing == "auto" else smoothing), warnings

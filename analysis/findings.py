@@ -8,7 +8,7 @@ from ..config.cases import Case, Setting
 from ..identification.aerodynamics import AerodynamicModel
 from .options import Options
 from .records.recordings import Recording
-from .results import Curve, Derivative, FlutterResult, RationalEntry, RunResult, StaticPoint
+from .results import Curve, Derivative, FlutterResult, RationalEntry, RunResult, StaticPoint, Twist
 
 Fit = TypeVar("Fit")
 
@@ -36,12 +36,14 @@ class Findings:
     steps: list[list[Derivative]] = field(default_factory=list)
     curves: list[Curve] = field(default_factory=list)
     rational: list[RationalEntry] = field(default_factory=list)
+    twist: list[Twist] = field(default_factory=list)
     static: list[StaticPoint] = field(default_factory=list)
     checks: dict[str, float | None] = field(default_factory=dict)
     flutter: FlutterResult | None = None
     air: AerodynamicModel | None = None  # where one model was fitted to all steps
     warnings: list[str] = field(default_factory=list)
     unreferenced: list[str] = field(default_factory=list)
+    has_failed: bool = False
     left_out: dict[str, str] = field(default_factory=dict)  # a reason, by the recording's name
 
 

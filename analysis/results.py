@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from typing_extensions import TypedDict
 
 from ..common.errors import InputError, suggest
+from ..config.quantities import case_key, case_name
 from .tables import TABLES, as_columns
 
 LONGEST_REPR = 300  # characters
@@ -29,6 +30,22 @@ class Result(BaseModel):
 
 class _Words(str):
     __repr__ = str.__str__
+
+
+class OfCase(Result):
+    """A result that says which case it belongs to. The angle is in radians."""
+
+    configuration: str | None = None
+    flow: str | None = None
+    angle: float = 0.0
+
+    @property
+    def case_key(self) -> str:
+        return case_key(self.configuration, self.flow, self.angle)
+
+    @property
+    def case_name(self) -> str:
+        return case_name(self.configuration, self.flow, self.angle)
 
 
 class FittedSignal(Result):
@@ -72,7 +89,9 @@ class DecayResult(Result):
     signals: list[FittedSignal] = Field(default_factory=list)  # with an amplitude for each mode
 
 
-class Derivative(Result):
+class Derivative(OfCase):
+    """`amplitude` is that of a forced motion, in m or rad."""
+
     name: str
     wind: float
     reduced_velocity: float
@@ -81,9 +100,10 @@ class Derivative(Result):
     repeats: int
     method: str
     step: int = 0
+    amplitude: float | None = None
 
 
-class Curve(Result):
+class Curve(OfCase):
     name: str
     reduced_velocity: list[float]
     value: list[float]
@@ -96,7 +116,7 @@ class ModeCurve(Result):
     damping: list[float]
 
 
-class FlutterResult(Result):
+class FlutterResult(OfCase):
     """`speed` is None if all is stable up to `searched`. docs/flutter.md explains each key."""
 
     speed: float | None = None
@@ -120,6 +140,20 @@ class FlutterResult(Result):
     warnings: list[str]
 
 
+class StructureFlutter(FlutterResult):
+    """The case with the lowest speed, and all `cases`. `amplitudes` are those of the forced tests that were used."""
+
+    amplitudes: dict[str, float] = Field(default_factory=dict)
+    cases: list["StructureFlutter"] = Field(default_factory=list)
+
+
+class Twist(OfCase):
+    """The mean pitch in this wind, beyond the angle that was set."""
+
+    wind: float
+    twist: float
+
+
 class ForcedResult(Result):
     """`distortion` is the harmonics' share in the motion, and in each load beyond the crank's own.
 
@@ -135,7 +169,7 @@ class ForcedResult(Result):
     signals: list[FittedSignal] = Field(default_factory=list)  # with an amplitude for each harmonic, from the first
 
 
-class RationalEntry(Result):
+class RationalEntry(OfCase):
     """One entry of Q(p) = a0 + a1 p + Σ f p / (p + lag), always in the `scanlan` convention."""
 
     load: str
@@ -144,6 +178,7 @@ class RationalEntry(Result):
     a1: float
     f: list[float]
     lags: list[float]
+    amplitude: float | None = None
 
     @classmethod
     def of(cls, load: str, motion: str, terms: Sequence[float], lags: Sequence[float]) -> Self:
@@ -165,10 +200,9 @@ class TapResult(Result):
     rms: float
 
 
-class StaticPoint(Result):
+class StaticPoint(OfCase):
     """Slopes are per radian. They, and the checks that follow from them, need a second angle."""
 
-    angle: float
     wind: float
     repeats: int
     coefficients: dict[str, Coefficient]
@@ -181,8 +215,9 @@ class StaticPoint(Result):
     pressures: list[TapResult] = Field(default_factory=list)
 
 
-class RunResult(Result):
+class RunResult(OfCase):
     file: str
+    note: str = ""
     test: str | None = None
     wind: float | None = None
     density: float | None = None
@@ -201,28 +236,45 @@ class RunResult(Result):
 class ModelSummary(TypedDict, total=False):
     width: float
     span: float
+    depth: float | None
     mass: float | None
     inertia: float | None
     outline: Sequence[tuple[float, float]] | None
     strouhal: float | None
 
 
-class Analysis(Result):
+class Rows(Result):
+    """The lists that each case has, and that the top level has for all cases together."""
+
+    derivatives: list[Derivative] = Field(default_factory=list)
+    curves: list[Curve] = Field(default_factory=list)
+    rational: list[RationalEntry] = Field(default_factory=list)
+    twist: list[Twist] = Field(default_factory=list)
+
+
+class CaseResult(Rows, OfCase):
+    flutter: FlutterResult | None = None
+    checks: dict[str, float | None] = Field(default_factory=dict)
+    model: ModelSummary = Field(default_factory=ModelSummary)
+
+
+class Analysis(Rows):
     """What a campaign or a folder of runs gives. Its attributes are named as the keys of `windrig analyse --json`.
 
     Attributes:
         derivatives: One row for each derivative and step, with `name`, `wind`, `reduced_velocity`, `value` and `std`.
-        flutter: The flutter speed of the model on its springs, or None without decays at three winds.
+            Every row names its case by `configuration`, `flow` and `angle`.
+        cases: The same lists for each case by itself, with its own `flutter`.
+        flutter: The lowest flutter speed of the model on its springs, with its case. None without decays at three
+            winds.
         static: The mean coefficients at each wind and angle.
         runs: What each run or record gave by itself, or the `problem` for which it is left out.
         warnings: Sentences that should be read before any number is used.
     """
 
-    derivatives: list[Derivative] = Field(default_factory=list)
-    curves: list[Curve] = Field(default_factory=list)
+    cases: list[CaseResult] = Field(default_factory=list)
     flutter: FlutterResult | None = None
     checks: dict[str, float | None] = Field(default_factory=dict)
-    rational: list[RationalEntry] = Field(default_factory=list)
     static: list[StaticPoint] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
     runs: list[RunResult] = Field(default_factory=list)
@@ -237,7 +289,8 @@ class Analysis(Result):
         """One of the tables that `windrig export` writes, as columns that `pandas.DataFrame` takes.
 
         Args:
-            name: "derivatives", "static", "modes" or "pressures". The derivatives have a row for each value here.
+            name: "derivatives", "static", "modes", "pressures", "flutter" or "twist". The derivatives have a row for
+                each value here.
 
         Returns:
             The columns by name, in SI units. A table of which nothing was measured has none.
@@ -249,6 +302,29 @@ class Analysis(Result):
             raise InputError(f"There is no table '{name}'. {suggest(name, TABLES)}")
         rows = [row.model_dump() for row in self.derivatives] if name == "derivatives" else list(TABLES[name](self))
         return {heading.partition(" [")[0]: column for heading, column in as_columns(rows).items()}
+
+    @property
+    def has_cases(self) -> bool:
+        """Whether any result is of another case than the plain model at 0°."""
+        return any(each.configuration or each.flow or each.angle for each in (*self.cases, *self.derivatives))
+
+    def by_case(self) -> dict[str, "Analysis"]:
+        """Each case by its name, as if it had been analysed alone. Its runs include the still air that it takes."""
+        windy = [run for run in self.runs if run.wind and run.decays]
+        cases = {each.case_key: each for each in (*self.derivatives, *windy, *self.cases)}
+        return {case.case_name: self._only(case) for case in cases.values()} if len(cases) > 1 else {"": self}
+
+    def _only(self, case: OfCase) -> "Analysis":
+        def own(rows: Iterable[Any]) -> list[Any]:
+            return [row for row in rows if row and row.case_key == case.case_key]
+
+        still = [run for run in self.runs if not run.wind and run.configuration == case.configuration]
+        content: dict[str, Any] = {name: own(getattr(self, name)) for name in (*Rows.model_fields, "cases")}
+        content["runs"] = [*(own(still) or still), *own(run for run in self.runs if run.wind)]
+        content["flutter"] = next(iter(own([self.flutter])), None)
+        for each in content["cases"]:
+            content |= {"flutter": each.flutter, "checks": each.checks, "model": each.model}
+        return self.model_copy(update=content)
 
     def still_air_modes(self) -> list[ModeResult]:
         """Of the bare model, from the runs that count."""

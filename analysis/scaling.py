@@ -87,7 +87,13 @@ def scaled_model(bridge: Structure, requirements: ScalingRequirements) -> Scaled
 
 
 def with_measurements(model: ScaledModel, analysis: Analysis) -> ScaledModel:
-    """At full scale, the speeds follow the width and the pitch frequency that the model really has."""
+    """At full scale, the speeds follow the width and the pitch frequency that the model really has.
+
+    Of several cases, the one with the lowest flutter speed is compared.
+    """
+    lowest = analysis.flutter.case_name if analysis.flutter else None
+    cases = analysis.by_case()
+    analysis = cases.get(lowest or "") or next(iter(cases.values()))
     rows = {row.name: row for row in _comparisons(model, analysis)}
     if not (frequency := rows.get("pitch frequency") or rows.get("heave frequency")):
         raise InputError("There is no still-air decay to compare with. Record one with `windrig step decay --wind 0`.")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..config.quantities import QUANTITIES
 from ..config.rig import UNITS
+from ..storage.annotations import Annotation, read_annotations
 from ..storage.export import Sheet, SheetColumn
 from ..storage.runs import Run
 from ..storage.tables import split_heading
@@ -22,12 +23,16 @@ def run_sheet(run: Run) -> Sheet:
 
 
 def run_notes(run: Run, path: Path) -> dict[str, str]:
-    header = run.header
+    header = read_annotations(path.parent).get(path.name, Annotation()).applied_to(run.header)
     return _provenance(path, header.simulated) | {
         "rig": run.rig.name,
         "recorded": f"{header.started} by {header.software}",
         "outcome": run.outcome,
-        **{key: str(value) for key, value in header.step.model_dump(exclude={"wind"}).items()},
+        **{
+            key: str(value)
+            for key, value in header.step.model_dump(exclude={"wind"}).items()
+            if value not in (None, "")
+        },
         "wind": f"{run.wind:.6g} m/s",
         "density": f"{run.density:.6g} kg/m3",
         "signs": SIGNS,
@@ -54,6 +59,7 @@ def analysis_notes(analysis: Analysis, path: Path) -> dict[str, str]:
         "runs": str(len(analysis.runs)),
         "smoothing": "rational",
         **({"model flutter speed": f"{speed:.4g} m/s"} if speed else {}),
+        **({"its case": analysis.flutter.case_name} if analysis.flutter and analysis.has_cases else {}),
         **{f"warning {number}": warning for number, warning in enumerate(analysis.warnings, 1)},
     }
 

@@ -8,14 +8,26 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .results import Analysis
+    from .results import Analysis, OfCase
 
 Row = dict[str, float | str]
+LAST_COLUMNS = "amplitude", "configuration", "flow"
 
 
 def as_columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
-    """What a row lacks is NaN."""
-    return {key: [row.get(key, math.nan) for row in rows] for key in dict.fromkeys(chain(*rows))}
+    """What a row lacks is NaN. The case comes last, so that the other columns have the same places with and without."""
+    keys = list(dict.fromkeys(chain(*rows)))
+    keys.sort(key=lambda key: key in LAST_COLUMNS or (key == "angle [rad]" and "reduced_velocity" in keys))
+    return {key: [row.get(key, math.nan) for row in rows] for key in keys}
+
+
+def _case(analysis: Analysis, result: OfCase) -> Row:
+    """Only the keys that this analysis uses."""
+    used = (*analysis.cases, *analysis.runs)
+    row: Row = {
+        key: getattr(result, key) or "" for key in ("configuration", "flow") if any(getattr(each, key) for each in used)
+    }
+    return row | {"angle [rad]": result.angle} if any(case.angle for case in analysis.cases) else row
 
 
 def _derivatives(analysis: Analysis) -> Iterator[Row]:
@@ -25,6 +37,7 @@ def _derivatives(analysis: Analysis) -> Iterator[Row]:
         place: Row = {"reduced_velocity": each.reduced_velocity, "wind [m/s]": each.wind}
         row = rows.setdefault((each.step, each.reduced_velocity), place)
         row |= {each.name: each.value, f"{each.name}_std": each.std}
+        row |= _case(analysis, each) | ({"amplitude": each.amplitude} if each.amplitude else {})
     return iter(rows.values())
 
 
@@ -34,7 +47,7 @@ def _static(analysis: Analysis) -> Iterator[Row]:
         for suffix, unit, estimates in (("", "", point.coefficients), ("_slope", " [1/rad]", point.slopes)):
             for name, each in estimates.items():
                 row |= {f"{name}{suffix}{unit}": each.value, f"{name}{suffix}_std{unit}": each.std}
-        yield row | {"strouhal": point.strouhal or math.nan}
+        yield row | {"strouhal": point.strouhal or math.nan} | _case(analysis, point)
 
 
 def _modes(analysis: Analysis) -> Iterator[Row]:
@@ -43,13 +56,33 @@ def _modes(analysis: Analysis) -> Iterator[Row]:
             row: Row = {"run": run.file, "mode": mode.motion or "", "wind [m/s]": run.wind or 0.0}
             row |= {"frequency [Hz]": mode.frequency, "frequency_std [Hz]": mode.frequency_std}
             row |= {"damping": mode.damping, "damping_std": mode.damping_std}
-            yield row | {"r2": r2, "left_out": run.problem or "no"}
+            yield row | {"r2": r2, "left_out": run.problem or "no"} | _case(analysis, run)
 
 
 def _pressures(analysis: Analysis) -> Iterator[Row]:
     for point, tap in ((each, tap) for each in analysis.static for tap in each.pressures):
         row: Row = {"wind [m/s]": point.wind, "angle [rad]": point.angle, "tap": tap.name}
-        yield row | {"x [m]": tap.x, "z [m]": tap.z, "cp_mean": tap.mean, "cp_rms": tap.rms}
+        yield row | {"x [m]": tap.x, "z [m]": tap.z, "cp_mean": tap.mean, "cp_rms": tap.rms} | _case(analysis, point)
 
 
-TABLES = {"derivatives": _derivatives, "static": _static, "modes": _modes, "pressures": _pressures}
+def _flutter(analysis: Analysis) -> Iterator[Row]:
+    for flutter in filter(None, (case.flutter for case in analysis.cases)):
+        speeds = {"speed": flutter.speed, "lower": flutter.lower, "upper": flutter.upper, "searched": flutter.searched}
+        row: Row = {f"{name} [m/s]": speed or math.nan for name, speed in speeds.items()}
+        row |= {"frequency [Hz]": flutter.frequency or math.nan, "is_known": "yes" if flutter.is_known else "no"}
+        yield row | _case(analysis, flutter)
+
+
+def _twist(analysis: Analysis) -> Iterator[Row]:
+    for each in analysis.twist:
+        yield {"wind [m/s]": each.wind, "twist [rad]": each.twist, **_case(analysis, each)}
+
+
+TABLES = {
+    "derivatives": _derivatives,
+    "static": _static,
+    "modes": _modes,
+    "pressures": _pressures,
+    "flutter": _flutter,
+    "twist": _twist,
+}

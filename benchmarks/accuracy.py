@@ -63,7 +63,7 @@ def pyoma_poles(kind: str, most_rows: int, spare_order: int, signals: Floats, st
 
 def analysed(campaign: Path, method: str) -> Analysis:
     options = Options(method=method)
-    return pipeline.aggregate([pipeline.fit(source, options) for source in find_sources(campaign)], options)
+    return pipeline.aggregate([pipeline.fit(source, options) for source in find_sources(campaign)[0]], options)
 
 
 def per_record_error(section: Section, campaign: Path, method: str) -> float:

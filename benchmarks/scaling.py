@@ -108,7 +108,7 @@ def growth(folder: Path) -> None:
     print("Ten times as much costs:", {key: round(figures[1][key] / figures[0][key], 1) for key in figures[0]})
     head, _, records = campaign.read_text().partition("[[record]]")
     campaign.write_text(head + f"[[record]]{records}\n" * 6)
-    options, sources = Options(method="lsq"), find_sources(campaign)
+    options, sources = Options(method="lsq"), find_sources(campaign)[0]
     alone = best(lambda: [fit(source, options) for source in sources], 1)
     shared = best(lambda: list(on_all_cores(partial(fit, options=options), sources)), 1)
     print(f"{len(sources)} records: {alone:.1f} s on one core, {shared:.1f} s on {os.cpu_count()}")

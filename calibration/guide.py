@@ -25,7 +25,7 @@ class Guide:
     def __init__(self, client: Client, watch: Watcher, rig: Rig | None = None) -> None:
         self._client, self._watch, self.rig = client, watch, Rig.model_validate(client.describe().description)
         if rig and self.rig.model_dump() != rig.model_dump():
-            raise InputError("The service runs another rig file, or this one as it was before an edit. Restart it.")
+            raise InputError("The service runs another rig file, or this one before an edit. Restart the service.")
 
     def runs(self, test: str, **settings: Any) -> list[RunResult]:
         job = self._client.step(test, watch=self._watch, **{"wind": 0, **settings})

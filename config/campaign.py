@@ -5,18 +5,20 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from ..common.errors import suggest
+from .cases import CASE_KEYS
 from .quantities import Load, Motion
-from .rig.model import Air, Section
-from .steps import STEPS, PlainStep
-from .validation import NonNegative, Positive, StrictModel
+from .rig.model import Air, ModelChanges, Section
+from .steps import STEPS, PlainStep, require_radians
+from .units import ANGLE, FREQUENCY, LENGTH, SPEED
+from .validation import Label, NonNegative, Note, Positive, StrictModel
 
-MAX_ANGLE = 0.8  # rad; no deck is tested at 46°, so more is a number in degrees
+PLACEHOLDERS = "wind", *CASE_KEYS
 
 
 class Reading(StrictModel):
     """What a file leaves open."""
 
-    rate: Positive | None = None
+    rate: Annotated[Positive, FREQUENCY] | None = None
     decimal: Literal[".", ","] | None = None
     sheet: str | None = None
 
@@ -37,32 +39,36 @@ class Mapped(StrictModel):
 class Sensor(Mapped):
     """It measures the position in the direction of heave, at x downwind of the axis."""
 
-    x: float
-    y: float = 0.0
+    x: Annotated[float, LENGTH]
+    y: Annotated[float, LENGTH] = 0.0
 
 
 class Record(StrictModel):
-    """`file` may hold * and ?, and {wind} in place of the key."""
+    """`file` may hold * and ?, and {wind}, {angle}, {configuration} or {flow} in place of that key."""
 
     file: Annotated[str, Field(min_length=1)]
     test: str
-    wind: NonNegative | None = None
+    wind: Annotated[NonNegative, SPEED] | None = None
     pattern: str | None = None
     motion: Motion | None = None
-    angle: float | None = None
+    angle: Annotated[float, ANGLE] | None = None
+    configuration: Label | None = None
+    flow: Label | None = None
+    note: Note = ""
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
         if self.test not in (tests := [test for test, step in STEPS.items() if step is not PlainStep]):
             raise ValueError(f"there is no test '{self.test}'. {suggest(self.test, tests)}")
-        if (self.wind is None) != (self.file.count("{wind}") == 1):
-            raise ValueError("give its wind once: as `wind`, or as {wind} in its file's name.")
+        for key in PLACEHOLDERS:
+            ways = (getattr(self, key) is not None) + (f"{{{key}}}" in self.file)
+            if ways > 1 or (key == "wind" and not ways):
+                raise ValueError(f"give its {key} once: as `{key}`, or as {{{key}}} in its file's name.")
         if not self.file.replace("\xa0", " ").isprintable():
             raise ValueError("a backslash in its file has become a control character. Write paths with /.")
         if self.test == "forced" and self.motion is None:
             raise ValueError("a forced record needs its motion. Add motion = 'heave', 'pitch' or 'sway'.")
-        if self.angle is not None and abs(self.angle) > MAX_ANGLE:
-            raise ValueError(f"an angle of {self.angle:g} is too large for radians. Multiply degrees by 0.0174533.")
+        require_radians(self.angle)
         return self
 
 
@@ -71,6 +77,7 @@ class Campaign(StrictModel):
     title: str = ""
     axes: Literal["heave-down", "heave-up"]
     model: Section
+    configuration: dict[Label, ModelChanges] = Field(default_factory=dict)
     air: Air = Air()
     reading: Reading = Reading()
     columns: dict[Literal["time"] | Motion | Load, Mapped] = Field(default_factory=dict)

@@ -10,6 +10,9 @@ from .validation import Name, Positive, StrictModel
 
 BLOCK_SECONDS = 0.1  # quick enough for the guards, and long enough for a serial exchange
 
+ONSET_EVENT = "onset"  # marks where a growth was stopped
+WIND_EVENT = "wind_left_tolerance"  # marks a run that is given up for that
+
 Outcome = Literal["complete", "aborted", "failed", "interrupted"]
 
 

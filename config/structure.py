@@ -1,18 +1,22 @@
 """What a structure file holds: a section, or a whole bridge by its modes."""
 
-from typing import Annotated, Literal, Self
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from .validation import Positive, StrictModel
+from .units import DENSITY, FREQUENCY, INERTIA, LENGTH, MASS, RATIO, Unit
+from .validation import Label, Positive, StrictModel
+
+MASS_UNITS = {"heave": Unit("mass per length"), "pitch": Unit("inertia per length"), "sway": Unit("mass per length")}
 
 
 class Oscillator(StrictModel):
     """For a section the mass is per metre, and in pitch it is the inertia."""
 
     mass: Positive
-    frequency: Positive
-    damping: Annotated[float, Field(ge=0, le=0.5)]
+    frequency: Annotated[Positive, FREQUENCY]
+    damping: Annotated[float, Field(ge=0, le=0.5), RATIO]
 
 
 class BridgeMode(Oscillator):
@@ -21,17 +25,41 @@ class BridgeMode(Oscillator):
     shape: str
     name: str = ""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _with_units(cls, given: Any) -> Any:
+        """A shape that is a pure rotation has an inertia for its modal mass."""
+        with suppress(ValueError):
+            return INERTIA.converted(given, "mass")
+        return MASS.converted(given, "mass")
+
 
 class Structure(StrictModel):
     format_version: Literal[1] = 1
     title: str = ""
     axes: Literal["heave-down", "heave-up"] | None = None
-    width: Positive
-    density: Positive | None = None
+    width: Annotated[Positive, LENGTH]
+    density: Annotated[Positive, DENSITY] | None = None
     heave: Oscillator | None = None
     pitch: Oscillator | None = None
     sway: Oscillator | None = None
     mode: list[BridgeMode] = Field(default_factory=list, max_length=200)
+    configuration: dict[Label, dict[str, Any]] = Field(default_factory=dict)
+
+    def content_of(self, configuration: str | None) -> dict[str, Any]:
+        """A configuration's tables replace single keys of a section's motions, or else all modes."""
+        changes = self.configuration.get(configuration or "", {})
+        is_a_section = any(motion in changes for motion in MASS_UNITS)
+        replaced = set(MASS_UNITS) if "mode" in changes else {"mode"} if is_a_section else set()
+        content = self.model_dump(exclude={"configuration", *replaced}, exclude_none=True)
+        for key, value in changes.items():
+            content[key] = content.get(key, {}) | value if isinstance(value, dict) else value
+        return content
+
+    @field_validator("heave", "pitch", "sway", mode="before")
+    @classmethod
+    def _with_units(cls, given: Any, field: ValidationInfo) -> Any:
+        return MASS_UNITS[field.field_name or ""].converted(given, "mass")
 
     @property
     def motions(self) -> dict[str, Oscillator]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from ..common.errors import InputError, listing, suggest
@@ -22,6 +22,18 @@ SLIPS = {
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
+MAX_LABEL, MAX_NOTE = 80, 1000  # characters
+
+
+def _as_label(given: Any) -> Any:
+    label = str(given) if type(given) is int else given
+    if isinstance(label, str) and not (0 < len(label := label.strip()) <= MAX_LABEL and label.isprintable()):
+        raise ValueError(f"a label is 1 to {MAX_LABEL} characters on one line. Correct it, or leave the key out.")
+    return label
+
+
+Label = Annotated[str, BeforeValidator(_as_label)]
+Note = Annotated[str, Field(max_length=MAX_NOTE)]
 Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,39}$")]
 
 

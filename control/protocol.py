@@ -18,6 +18,8 @@ Action = Literal[
     "hook",
     "set_crank",
     "set_angle",
+    "set_configuration",
+    "set_flow",
     "stand_clear",
     "allow_wind",
     "add_mass",
@@ -169,6 +171,7 @@ class Status(Result):
     prompt: Prompt | None = None
     fault: str | None = None
     job: JobStatus | None = None
+    unfinished_steps: int = 0
     live: Live | None = None
     description: dict[str, Any] | None = None
 

@@ -45,6 +45,7 @@ def _command(command: Any, name: str) -> Iterator[str]:
 
 def configuration() -> Iterator[str]:
     yield "# Configuration\n\nGenerated from the models. Units are SI, and angles are in radians."
+    yield 'A quantity may also be typed with its unit, as in `lift = "20 mm"` or `angle = "3 deg"`.'
     yield "The presets' comments and the how-tos say what each key means."
     for title, model in FILES.items():
         schema = TypeAdapter(model).json_schema()
@@ -75,7 +76,11 @@ def _type(field: dict[str, Any]) -> str:
         inner = next(iter(field.get("patternProperties", {}).values()), field.get("additionalProperties"))
         return f"{_type(inner)}, by name" if isinstance(inner, dict) else "table"
     bounds = [f"{sign} {field[bound]:g}" for bound, sign in BOUNDS.items() if bound in field]
-    return " ".join([TYPES.get(field["type"], field["type"]), ", ".join(bounds)]).strip()
+    return (
+        " ".join([TYPES.get(field["type"], field["type"]), ", ".join(bounds), field.get("unit", "")])
+        .replace("  ", " ")
+        .strip()
+    )
 
 
 def _row(*cells: object) -> str:

@@ -13,7 +13,14 @@ from .ni.products import product_named
 from .physics.driven import DrivenSection
 from .physics.magnets import SimulatedMagnets
 from .physics.motors import Motor
-from .physics.operator import SimulatedOperator, calibration_chores, driven_chores, sprung_chores, wind_chores
+from .physics.operator import (
+    SimulatedOperator,
+    calibration_chores,
+    case_chores,
+    driven_chores,
+    sprung_chores,
+    wind_chores,
+)
 from .physics.pressures import PressureField, loudspeaker
 from .physics.sensors import Sensors
 from .physics.sprung import SprungSection
@@ -42,19 +49,19 @@ class SimulatedRig:
         self.peaks = {"wind": 0.0, "heave": 0.0, "pitch": 0.0}
         self.magnets = self._field = None
         self.playback: Playback | None = None
-        if rig.release or not (rig.forcing or rig.loads.balances or rig.scanners):
+        cranks = [motor for name, motor in self.motors.items() if name != FAN]
+        if rig.is_sprung:
             self.section = sprung = SprungSection(rig, self.tunnel)
             self.magnets = rig.release and SimulatedMagnets(
                 rig.release, rig.simulator, sprung, self.timeline, self.faults
             )
             chores = sprung_chores(sprung, self.magnets)
         else:
-            self.section = driven = DrivenSection(
-                rig, self.tunnel, [m for n, m in self.motors.items() if n != FAN], self.timeline
-            )
+            self.section = DrivenSection(rig, self.tunnel, cranks, self.timeline)
             self._field = PressureField(rig) if rig.scanners else None
-            chores = driven_chores(rig, driven, self.motors)
+            chores = driven_chores(rig, self.motors)
         self._sensors, self._posed = Sensors(rig, self._field, self.timeline, self.faults), {}
+        chores |= case_chores(rig.model, self.section, cranks, self.faults)
         chores |= wind_chores(self.tunnel, watches_dial=not rig.measures_wind)
         self.operator = SimulatedOperator(
             self.timeline, chores | calibration_chores(rig, self._posed, self._sensors.applied)
@@ -80,7 +87,7 @@ class SimulatedRig:
             **dict.fromkeys(DRIVE_FAULTS, drives),
             **dict.fromkeys(["frozen", "blocked"], rig.channels),
         }
-        known = ["overrun", "short_reads", "stopped_clock", "backlog", "tunnel_off"]
+        known = ["overrun", "short_reads", "stopped_clock", "backlog", "tunnel_off", "wrong_angle"]
         known += [f"{kind}:{name}" for kind, names in victims.items() for name in names]
         for fault in faults.difference(known):
             raise InputError(f"The simulator has no fault '{fault}'. {suggest(fault, known)}")

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..common.arrays import Floats
 
+SAME_AMPLITUDE = 0.1  # in its logarithm; a crank repeats better, and planned amplitudes differ by more
 OUTLYING = 12.0  # stds; single records' stds leave out the air's memory, so this is wide
 
 Member = TypeVar("Member")

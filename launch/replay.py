@@ -44,7 +44,8 @@ def replay(path: Path) -> Replayed:
     differences = [f"The samples of '{name}' differ." for name in names]
     # A later release may add keys, which the stored result lacks.
     before, after = (
-        each.model_dump(exclude={"file", "problem"}, exclude_unset=each is stored) for each in (stored, replayed)
+        each.model_dump(mode="json", exclude={"file", "problem"}, exclude_unset=each is stored)
+        for each in (stored, replayed)
     )
     differences += _differences(before, after, "")
     return Replayed(stored, replayed, differences)

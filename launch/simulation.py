@@ -28,12 +28,11 @@ def is_simulator_running(rig_file: Path) -> bool:
     return True
 
 
-def true_derivatives(rig: Rig) -> Callable[[str, float], float]:
-    """The simulated section's derivative, by name and reduced velocity."""
+def true_derivatives(rig: Rig) -> Callable[[str, float, float], float]:
+    """The simulated section's derivative, by its name, the reduced velocity and the angle of attack."""
     from ..hardware_sim.physics import aerodynamics
 
-    air = aerodynamics(rig.simulator)
-    return lambda name, reduced_velocity: air.derivatives(reduced_velocity)[name]
+    return lambda name, reduced_velocity, angle: aerodynamics(rig.simulator, angle).derivatives(reduced_velocity)[name]
 
 
 class SimulatedLab:

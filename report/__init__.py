@@ -6,14 +6,24 @@ import lazy_loader
 
 if TYPE_CHECKING:
     from .document import write_report
-    from .figures import coefficients_figure, derivatives_figure, fits_figure, pressures_figure, stability_figure
+    from .figures import (
+        coefficients_figure,
+        derivatives_figure,
+        fits_figure,
+        flutter_figure,
+        pressures_figure,
+        stability_figure,
+        twist_figure,
+    )
 
 __all__ = [
     "coefficients_figure",
     "derivatives_figure",
     "fits_figure",
+    "flutter_figure",
     "pressures_figure",
     "stability_figure",
+    "twist_figure",
     "write_report",
 ]
 __getattr__, __dir__, _ = lazy_loader.attach(__name__, submod_attrs={"figures": __all__[:-1], "document": __all__[-1:]})

@@ -17,9 +17,10 @@ from ..analysis.results import Analysis, Derivative
 from ..common.files import write_file
 from . import figures
 from .figures.derivatives import TrueDerivative
-from .figures.style import NothingToDrawError, labelled, rendered, save
+from .figures.style import NothingToDrawError, labelled, labelled_cases, rendered, save
+from .kinds.decay import flutter_table
 from .kinds.sections import SECTIONS
-from .layout import TEXT_HEADINGS, ResultTable, plus_minus
+from .layout import TEXT_HEADINGS, ResultTable, plus_minus, shown_amplitude
 from .wording import flutter_lines
 
 RUNS_PER_FIGURE = 8  # which fill a page
@@ -69,6 +70,8 @@ def write_report(
         derivatives=embedded("derivatives", partial(figures.derivatives_figure, *results, truth=truth)),
         fits=fits,
         flutter_lines=flutter_lines,
+        flutter_table=lambda result: flutter_table([(case, case.flutter) for case in result.cases], result.twist),
+        cases=labelled_cases(results),
         derivative_tables=_derivative_tables,
         text_headings=TEXT_HEADINGS,
         versions=", ".join([*(f"{name} {version(name)}" for name in LIBRARIES), f"Python {platform.python_version()}"]),
@@ -84,6 +87,8 @@ def _derivative_tables(analysis: Analysis) -> Iterator[ResultTable]:
         lines[row.step, row.reduced_velocity].append(row)
     tables: dict[tuple[str, ...], list[Sequence[str]]] = defaultdict(list)
     for line in lines.values():
-        cells = f"{line[0].wind:.2f}", f"{line[0].reduced_velocity:.2f}", *(plus_minus(r.value, r.std) for r in line)
-        tables[tuple(row.name for row in line)].append(cells)
-    return (ResultTable("", ("wind [m/s]", "U/(fB)", *names), rows) for names, rows in tables.items())
+        cells = {"wind [m/s]": f"{line[0].wind:.2f}", "U/(fB)": f"{line[0].reduced_velocity:.2f}"}
+        cells |= {"amplitude": amplitude} if (amplitude := shown_amplitude(line[0], analysis.convention)) else {}
+        cells |= {row.name: plus_minus(row.value, row.std) for row in line}
+        tables[tuple(cells)].append(list(cells.values()))
+    return (ResultTable("", headings, rows) for headings, rows in tables.items())

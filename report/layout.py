@@ -4,6 +4,11 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from ..analysis.results import Derivative
+from ..config.quantities import shown
+from ..identification.conventions import rule_for
+from ..identification.derivatives import MOTIONS, NAMES, PLACES
+
 
 def plus_minus(value: float, std: float) -> str:
     """As many digits as the std's first two."""
@@ -12,6 +17,9 @@ def plus_minus(value: float, std: float) -> str:
 
 
 TEXT_HEADINGS = {
+    "case",
+    "result",
+    "status",
     "run",
     "mode",
     "name",
@@ -40,3 +48,9 @@ def grouped(lead: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[Sequ
     """Only the first of the rows shows the leading cells that they share."""
     for index, row in enumerate(rows):
         yield *(("",) * len(lead) if index else lead), *row
+
+
+def shown_amplitude(row: Derivative, convention: str) -> str:
+    """Of the motion that the derivative belongs to."""
+    name = next(name for name in NAMES if (form := rule_for(convention)(name, 1.0)) and form[0] == row.name)
+    return shown(MOTIONS[PLACES[name][1]], row.amplitude, 3) if row.amplitude else ""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import degrees
 from typing import TYPE_CHECKING, Any
 
-from ..config.quantities import shown
+from ..config.quantities import case_name, shown
 
 if TYPE_CHECKING:
     from ..analysis.results import FlutterResult
@@ -22,8 +22,20 @@ def verdict(flutter: "FlutterResult | None") -> str:
     return f"Flutter at {flutter.speed:.4g} m/s{interval} and {flutter.frequency:.4g} Hz, from {flutter.mode}."
 
 
-def flutter_lines(flutter: "FlutterResult") -> Iterator[str]:
-    yield verdict(flutter)
+def headline(flutter: "FlutterResult | None") -> str:
+    """The verdict, after its case unless that is the plain model at 0°."""
+    is_plain = not (flutter and (flutter.configuration or flutter.flow or flutter.angle))
+    return (
+        verdict(flutter)
+        if is_plain or not flutter
+        else f"{case_name(flutter.configuration, flutter.flow, flutter.angle)}: {verdict(flutter)}"
+    )
+
+
+def flutter_lines(flutter: "FlutterResult", of_several: bool = False) -> Iterator[str]:
+    if of_several:
+        yield f"The lowest flutter speed is that of the case '{flutter.case_name}'."
+    yield verdict(flutter) if of_several else headline(flutter)
     if flutter.is_known and flutter.phase is not None and flutter.centre is not None:
         yield (
             f"Pitch is {flutter.amplitude_ratio:.3g} times heave/(B/2), at a phase of {degrees(flutter.phase):.0f}°. "
@@ -50,9 +62,15 @@ def step_name(step: dict[str, Any]) -> str:
 
 
 def step_settings(step: dict[str, Any]) -> str:
-    words = [step.get("pattern"), step.get("motion"), "past onset" if step.get("past_onset") else None]
+    words = [
+        step.get("configuration"),
+        step.get("flow"),
+        step.get("pattern"),
+        step.get("motion"),
+        "past onset" if step.get("past_onset") else None,
+    ]
     if "frequency" in step:
         words += [f"{step['frequency']:g} Hz", shown(step["motion"], step["amplitude"])]
-    if "angle" in step:
+    if step.get("angle") or step["test"] == "static":
         words.append(shown("pitch", step["angle"]))
     return ", ".join(filter(None, words))

@@ -3,19 +3,21 @@
 import logging
 from collections.abc import Callable
 from contextlib import closing, suppress
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
 from threading import Event
 
+from ..analysis.cases import Fitted
 from ..analysis.options import Options
-from ..analysis.pipeline import Fitted, aggregate, fit
+from ..analysis.pipeline import aggregate, fit
 from ..analysis.records import classify_run, run_source
 from ..analysis.results import Analysis
-from ..common.errors import WindrigError
+from ..common.errors import InputError, WindrigError
 from ..common.files import write_file
 from ..config.cases import Case, Setting
 from ..config.run import RunHeader
 from ..identification.warm_up import compile_kernels
+from ..storage.annotations import Annotation, read_annotations
 from ..storage.folder import finished_runs, result_path
 from ..storage.runs import open_run
 from .link import ServiceLink
@@ -45,7 +47,8 @@ class Analyst:
         self._link, self._folder, self._stop = link, folder, stop
         self._waiting: Identify | None = None
         self._campaign: set[str] = set()
-        self._fits: dict[str, Fitted] = {}
+        self._fits: dict[tuple[str, Annotation | None], Fitted] = {}
+        self._notes: dict[str, Annotation] = {}
 
     def run(self) -> None:
         while not self._stop.is_set():
@@ -66,6 +69,8 @@ class Analyst:
 
     def _answer(self, question: Identify, analyse: Callable[[Identify], Analysis]) -> None:
         try:
+            with suppress(InputError):  # `analyse` names a broken file, and a sweep goes on with what it last read
+                self._notes = read_annotations(self._folder)
             analysis = analyse(question)
         except SupersededError:
             raise
@@ -77,11 +82,13 @@ class Analyst:
     def _analyse_step(self, question: Identify) -> Analysis:
         """The step's own runs, against the latest still-air runs of the same test in their folder."""
         last = self._folder / question.runs[-1]
-        own, others = (
-            _classified(last),
-            [path for path in finished_runs(self._folder) if path.name not in question.runs],
-        )
-        references = sorted(filter(partial(_fitness, own), others), key=partial(_fitness, own))
+        own = self._classified(last)
+
+        def fitness(path: Path) -> int:
+            return _fitness(own, self._classified(path))
+
+        others = [path for path in finished_runs(self._folder) if path.name not in question.runs]
+        references = sorted(filter(fitness, others), key=fitness)
         fitted = [self._fitted(path.name) for path in references[-MOST_REFERENCES:]]
         analysis = aggregate([self._fitted(run) for run in question.runs], Options(), fitted)
         with suppress(OSError):  # a convenience, which a full disk must not turn into a failure
@@ -94,29 +101,37 @@ class Analyst:
             if self._waiting or self._stop.is_set():
                 raise SupersededError
 
-        self._campaign, fitted = set(question.runs), []
-        for run in question.runs:
+        self._campaign, fitted = {*question.references, *question.runs}, []
+        for run in (*question.runs, *question.references):
             fitted.append(self._fitted(run))
             look_up()
-        return aggregate(fitted, Options(is_forecast=question.scope == "forecast"), progress=look_up)
+        options, count = Options(is_forecast=question.scope == "forecast"), len(question.runs)
+        return aggregate(fitted[:count], options, fitted[count:], look_up)
+
+    def _classified(self, path: Path) -> tuple[Case, Setting] | None:
+        header, annotation = _header(path), self._notes.get(path.name, Annotation())
+        return classify_run(annotation.applied_to(header)) if header and not annotation.left_out else None
 
     def _fitted(self, run: str) -> Fitted:
         """The fits of the latest sweep are kept, and a few that were used last."""
-        fitted = self._fits[run] = self._fits.pop(run, None) or fit(run_source(self._folder / run), Options())
-        for stale in [name for name in self._fits if name not in self._campaign][:-SPARE_FITS]:
+        key = run, self._notes.get(run)
+        fitted = self._fits[key] = self._fits.pop(key, None) or fit(
+            run_source(self._folder / run, None, key[1]), Options()
+        )
+        for stale in [key for key in self._fits if key[0] not in self._campaign][:-SPARE_FITS]:
             del self._fits[stale]
         return fitted
 
 
-def _fitness(own: tuple[Case, Setting] | None, reference: Path) -> int:
-    """How well a run serves as still air: 2 as the very reference, 1 as a stand-in, and otherwise 0."""
-    if not (own and (other := _classified(reference)) and other[0] == own[0] and own[1].refers_to(other[1])):
+def _fitness(own: tuple[Case, Setting] | None, other: tuple[Case, Setting] | None) -> int:
+    """How well a run serves as still air, from 0 for not at all. The very reference is best, and then the own case."""
+    if not (own and other and own[0].shares_still_air_with(other[0]) and own[1].refers_to(other[1])):
         return 0
-    return 2 if other[1] == own[1].reference else 1
+    return 1 + (own[0] == other[0]) + 2 * (other[1] == own[1].reference)
 
 
-@lru_cache(maxsize=10_000)
-def _classified(path: Path) -> tuple[Case, Setting] | None:
+@lru_cache(maxsize=2000)
+def _header(path: Path) -> RunHeader | None:
     with suppress(WindrigError), open_run(path) as run:
-        return classify_run(run)
+        return run.header
     return None

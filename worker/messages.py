@@ -40,10 +40,11 @@ class Flushed(StrictModel):
 
 
 class Identify(StrictModel):
-    """Analyse the runs of one step, of which the last is new, or all those of a sweep."""
+    """Analyse the runs of one step, of which the last is new, or a sweep's, with the still air of its `references`."""
 
     type: Literal["identify"] = "identify"
     runs: list[RunName]
+    references: list[RunName] = Field(default_factory=list)
     scope: Literal["step", "forecast", "campaign"] = "step"
 
 

@@ -29,6 +29,7 @@ from ..findings import Measured
 from ..options import Options
 from ..records.recordings import Recording
 from ..results import AmplitudeLevel, DecayResult, ModeResult, RunResult, fitted_signals
+from ..twist import MeanPitch
 
 FREE_SWING = 1.2  # times a channel's noise; with less, that motion is locked
 
@@ -43,6 +44,7 @@ class DecayRepeat(NamedTuple):
     record: DecayRecord
     system: System | None
     friction: dict[str, tuple[float, float]]
+    mean_pitch: MeanPitch | None
 
 
 def measure_decays(recording: Recording, options: Options) -> Measured[DecayRepeat]:
@@ -63,8 +65,11 @@ def measure_decays(recording: Recording, options: Options) -> Measured[DecayRepe
         friction = {name: found for name, own in zip(names, levels, strict=True) if (found := find_friction(own))}
         record = DecayRecord(signals[:, :end], rate, whole)
         system = identify_system(decay.fit, masses) if len(names) == len(motions) else None
+        mean_pitch = MeanPitch.of(recording, whole.fit.offsets[motions.index("pitch")]) if "pitch" in motions else None
         repeats.append(
-            DecayRepeat(recording.name, motions, recording.wind, recording.density, record, system, friction)
+            DecayRepeat(
+                recording.name, motions, recording.wind, recording.density, record, system, friction, mean_pitch
+            )
         )
     partly = [f"One of its decays is left out. {problem}"] if problem and repeats else []
     result = RunResult(file=recording.name, wind=recording.wind, decays=results, problem=None if repeats else problem)

@@ -1,5 +1,6 @@
 """Read a section, or a bridge with its mode shapes."""
 
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -7,14 +8,14 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...config.structure import Structure
-from ...config.validation import load
+from ...config.validation import load, validate
 from ...identification.derivatives import MOTIONS
 from ...identification.flutter import ModalStructure
 from ...storage.tables import read_table
 
 
-def read_structure(path: Path) -> ModalStructure:
-    file = load(Structure, path)
+def read_structure(path: Path, configuration: str | None = None) -> ModalStructure:
+    file = structure_of(path, configuration)
     if file.density is None:
         raise InputError(f"{path}: density is missing. Add the air's, in kg/m³.")
     if file.mode:
@@ -28,6 +29,25 @@ def read_structure(path: Path) -> ModalStructure:
     masses, omegas, ratios = np.array([(m.mass, 2 * np.pi * m.frequency, m.damping) for m in modes]).T
     matrices, shapes = (np.diag(omegas**2), np.diag(2 * ratios * omegas)), shapes / [[file.width], [1], [file.width]]
     return ModalStructure(file.width, file.density, tuple(names), masses, *matrices, shapes, lengths)
+
+
+def structure_of(path: Path, configuration: str | None) -> Structure:
+    """The file as it holds for that configuration. Every configuration is checked, whichever is asked for."""
+    file = load(Structure, path)
+    own = {
+        label: validate(Structure, file.content_of(label), f"{path}, configuration '{label}'")
+        for label in file.configuration
+    }
+    return own.get(configuration or "", file)
+
+
+def configuration_warnings(path: Path, configurations: Iterable[str | None]) -> Iterator[str]:
+    described = load(Structure, path).configuration
+    for label in (label for label in dict.fromkeys(configurations) if label and label not in described):
+        yield (
+            f"{path} has no [configuration.{label}], so that is worked out with the same masses and modes as the rest. "
+            "Add the table, or an empty one if that is right."
+        )
 
 
 def _shapes(paths: list[Path]) -> tuple[Floats, Floats]:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
+from ...common.units import factor
 from ...config.campaign import Reading
 from ...identification.conventions import rule_for
 from ...identification.derivatives import NAMES
@@ -16,17 +18,18 @@ from ..results import Derivative
 
 MOST_TABLE_ROWS = 5000  # a longer table is a record, and no derivatives
 SAME_POINT = 0.02  # in the reduced velocity; two runs at one setting differ by less
+ANGLE_NAMES = "angle", "angle_of_attack", "aoa", "alpha", "α"
 VELOCITY_NAMES = ("reduced_velocity", "reduced-velocity", "U/(fB)", "U/fB", "Ured", "Vred", "Ur", "Vr")
 
 
-def read_derivatives(path: Path, given: str | None, reading: Reading) -> tuple[dict[str, Points], list[str], str]:
-    """The points in `scanlan`, any warnings, and the smoothing that the table states or needs."""
+def read_derivatives(path: Path, given: str | None, reading: Reading) -> tuple[list[Derivative], list[str], str | None]:
+    """The table's values as rows in `scanlan`, any warnings, and the smoothing that it states."""
     table = read_table(path, reading)
     stated = table.notes.get("convention") if "software" in table.notes or not given else None
     if given and stated and given != stated:
         raise InputError(f"{path} says that it is in '{stated}', not '{given}'. Leave out --convention.")
     convention, velocities = given or stated or "scanlan", _velocities(table)
-    rule, points = rule_for(convention), {}
+    rule, rows, conditions = rule_for(convention), [], _conditions(table, len(velocities))
     columns = {name: form[0] for name in NAMES if (form := rule(name, 1.0)) and form[0] in table}
     if not columns:
         raise InputError(
@@ -37,12 +40,32 @@ def read_derivatives(path: Path, given: str | None, reading: Reading) -> tuple[d
         stds = np.nan_to_num(table[f"{column}_std"].values) if f"{column}_std" in table else np.zeros(len(values))
         if not len(values) == len(stds) == len(velocities):
             raise InputError(f"{path}: '{column}' and the reduced velocity differ in length. Give a value for each.")
-        if rows := [row for row in np.argsort(velocities) if velocities[row] > 0 and np.isfinite(values[row])]:
-            factors = np.array([form[1] for velocity in velocities[rows] if (form := rule(name, velocity))])
-            points[name] = Points(velocities[rows], values[rows] / factors, abs(stds[rows] / factors))
+        for velocity, value, std, own in zip(velocities, values, stds, conditions, strict=True):
+            if velocity > 0 and np.isfinite(value) and (form := rule(name, velocity)):
+                found = {"reduced_velocity": velocity, "value": value / form[1], "std": abs(std / form[1])}
+                rows.append(Derivative(name=name, wind=0, repeats=1, method="table", **found, **own))
     warnings = [*table.warnings, *_warnings(table, [*columns.values()], convention, is_assumed=not (given or stated))]
-    needed = "polynomial" if any(map(_has_repeats, points.values())) else "none"
-    return points, warnings, smoothing if (smoothing := table.notes.get("smoothing")) in SMOOTHINGS else needed
+    return rows, warnings, smoothing if (smoothing := table.notes.get("smoothing")) in SMOOTHINGS else None
+
+
+def needed_smoothing(points: dict[str, Points]) -> str:
+    return "polynomial" if any(map(_has_repeats, points.values())) else "none"
+
+
+def _conditions(table: Table, count: int) -> list[dict[str, Any]]:
+    """Each row's case and amplitude."""
+    columns: dict[str, list[Any]] = {name: [text or None for text in texts] for name, texts in table.labels.items()}
+    for name in (name for name in ANGLE_NAMES if name in table):
+        if not table[name].unit and table[name].values.any():
+            raise InputError(f"{table.path}: '{name}' must state its unit. Head it '{name} [deg]' or '{name} [rad]'.")
+        columns["angle"] = table.in_si(name, "angle").tolist()
+    if "amplitude" in table:
+        column = table["amplitude"]
+        sizes = table.scaled(column, "pitch" if factor("angle", column.unit) else "heave")
+        columns["amplitude"] = [size if size > 0 else None for size in sizes.tolist()]
+    if any(len(values) != count for values in columns.values()):
+        raise InputError(f"{table.path}: {', '.join(columns)} need a value for each reduced velocity. Fill them in.")
+    return [{name: values[row] for name, values in columns.items()} for row in range(count)]
 
 
 def _velocities(table: Table) -> Floats:
@@ -55,7 +78,20 @@ def _velocities(table: Table) -> Floats:
 
 
 def _warnings(table: Table, used: list[str], convention: str, is_assumed: bool) -> Iterator[str]:
-    known = set(map(key, (*used, *(f"{name}_std" for name in used), *VELOCITY_NAMES, "wind")))
+    known = set(
+        map(
+            key,
+            (
+                *used,
+                *(f"{name}_std" for name in used),
+                *VELOCITY_NAMES,
+                *ANGLE_NAMES,
+                *table.labels,
+                "wind",
+                "amplitude",
+            ),
+        )
+    )
     if others := [column.name for column in table.columns if key(column.name) not in known]:
         yield f"{table.path}: the columns {', '.join(others)} are no derivatives of '{convention}', and are not used."
     if is_assumed and all(table[name].name.islower() for name in used):

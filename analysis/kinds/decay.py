@@ -17,6 +17,7 @@ from ..decays.prediction import LEAST_WINDS, distinct_winds, predict_flutter
 from ..findings import Findings, Progress
 from ..options import Options
 from ..results import Derivative
+from ..twist import twists
 
 METHODS = ("auto", *POLE_METHODS, "joint")
 measure = measure_decays
@@ -34,6 +35,7 @@ def aggregate(case: Case, fits: Mapping[Setting, list[DecayRepeat]], options: Op
     findings = Findings()
     screened = [_screened(step, findings) for step in _steps(case, fits)]
     findings.warnings += _friction_warnings(screened)
+    findings.twist = twists(case, [[repeat.mean_pitch for repeat in step.repeats] for step in screened])
     if not (structure := _tried_jointly(screened, options, findings, progress)):
         for step in screened:
             findings.left_out |= {repeat.name: MISSING_MODE for repeat in step.repeats if not repeat.system}

@@ -20,7 +20,7 @@ from ...identification.forced import (
     measure_response,
     without_resonance,
 )
-from ...identification.repeats import Estimate, clusters, combine
+from ...identification.repeats import SAME_AMPLITUDE, Estimate, clusters, combine
 from ..findings import Findings, Measured, Progress
 from ..options import Options
 from ..records.loads import read_loads
@@ -47,6 +47,7 @@ class ForcedPoint(NamedTuple):
     load: str
     wind: float
     reduced_velocity: float
+    amplitude: float
     repeats: int
     value: complex
     real_std: float
@@ -79,7 +80,7 @@ def aggregate(
 ) -> Findings:
     findings, points = Findings(), []
     for setting, repeats in steps.items():
-        for alike in clusters(repeats, lambda r: np.log(r.response.frequency), SAME_FREQUENCY) if setting.wind else ():
+        for alike in _alike(repeats) if setting.wind else ():
             if still := _still_air(setting, alike[0], steps, findings):
                 points.append(list(_points(case.model, setting, alike, still, findings)))
     method = _estimator(options)
@@ -89,6 +90,12 @@ def aggregate(
     return findings
 
 
+def _alike(repeats: list[ForcedRepeat]) -> Iterator[list[ForcedRepeat]]:
+    """A campaign states neither the amplitude nor the frequency, so they are told from the records."""
+    for at_one_amplitude in clusters(repeats, lambda r: np.log(r.response.amplitude), SAME_AMPLITUDE):
+        yield from clusters(at_one_amplitude, lambda r: np.log(r.response.frequency), SAME_FREQUENCY)
+
+
 def _estimator(options: Options) -> str:
     return options.method if options.method in ESTIMATORS else "sine"
 
@@ -96,7 +103,7 @@ def _estimator(options: Options) -> str:
 def _still_air(
     setting: Setting, repeat: ForcedRepeat, steps: Mapping[Setting, list[ForcedRepeat]], findings: Findings
 ) -> list[Response]:
-    """The references that are nearest in frequency."""
+    """The references that are nearest in frequency, and of those the ones with the same amplitude, if there are any."""
     frequency = repeat.response.frequency
     still = [r for other, rs in steps.items() if setting.refers_to(other) for r in rs if r.loads == repeat.loads]
     remedy = (
@@ -111,7 +118,8 @@ def _still_air(
         findings.warnings.append(
             f"No still-air {setting.motion} run is near {frequency:.3g} Hz, so another is scaled. {remedy}"
         )
-    return [r.response for r, gap in zip(still, gaps, strict=True) if gap <= gaps.min() + SAME_FREQUENCY]
+    near = [r.response for r, gap in zip(still, gaps, strict=True) if gap <= gaps.min() + SAME_FREQUENCY]
+    return [each for each in near if abs(np.log(each.amplitude / repeat.response.amplitude)) <= SAME_AMPLITUDE] or near
 
 
 def _points(
@@ -132,9 +140,17 @@ def _points(
     std = np.hypot(std, np.mean(reference_stds, axis=0))  # all repeats share the reference, and so its error
     wind = np.mean([repeat.wind for repeat in repeats])
     velocity = np.mean([repeat.wind / (repeat.response.frequency * model.width) for repeat in repeats])
+    amplitude = float(np.mean([repeat.response.amplitude for repeat in repeats]))
     for column, load in enumerate(loads):
         yield ForcedPoint(
-            setting, load, float(wind), float(velocity), len(repeats), complex(*value[:, column]), *std[:, column]
+            setting,
+            load,
+            float(wind),
+            float(velocity),
+            amplitude,
+            len(repeats),
+            complex(*value[:, column]),
+            *std[:, column],
         )
 
 
@@ -154,23 +170,25 @@ def _nonlinearity(setting: Setting, loads: tuple[str, ...], response: Response, 
 
 
 def _smoothed(steps: list[list[ForcedPoint]], findings: Findings) -> list[list[ForcedPoint]]:
-    """Each load's points for each motion, moved onto their rational function."""
+    """Each load's points for each motion and amplitude, moved onto their rational function."""
     curves: dict[object, list[ForcedPoint]] = defaultdict(list)
     for point in (point for step in steps for point in step):
         curves[point.setting.motion, point.load].append(point)
     moved: dict[ForcedPoint, ForcedPoint] = {}
-    for points in curves.values():
+    for points in (
+        own for alike in curves.values() for own in clusters(alike, lambda p: np.log(p.amplitude), SAME_AMPLITUDE)
+    ):
         motion, load = points[0].setting.motion or "", points[0].load
         if len({point.setting.wind for point in points}) < MIN_WINDS:
             raise InputError(
-                f"'rational' needs {motion} runs at {MIN_WINDS} or more wind speeds. Add some, or use 'sine'."
+                f"'rational' needs {motion} runs at {MIN_WINDS} or more wind speeds, for each amplitude. "
+                "Add some, or use 'sine'."
             )
         k: Floats = 2 * np.pi / np.array([point.reduced_velocity for point in points])
-        values: Complexes = k**2 * [point.value for point in points]
+        values: Complexes = k**2 * np.array([point.value for point in points], complex)
         fit = fit_rational(k, np.array([p.wind for p in points]), values, k**2 * [p.real_std for p in points])
-        findings.rational.append(
-            RationalEntry.of(load, motion, fit.function.matrices.tolist(), fit.function.lags.tolist())
-        )
+        entry = RationalEntry.of(load, motion, fit.function.matrices.tolist(), fit.function.lags.tolist())
+        findings.rational.append(entry.model_copy(update={"amplitude": points[0].amplitude}))
         if fit.function.lags[0] <= 0:
             findings.warnings.append(
                 f"The rational function of {load} in {motion} has a negative lag. Do not use it in the time domain."
@@ -193,4 +211,5 @@ def _rows(point: ForcedPoint, method: str) -> Iterator[Derivative]:
             std=std,
             repeats=point.repeats,
             method=method,
+            amplitude=point.amplitude,
         )

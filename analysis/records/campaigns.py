@@ -1,5 +1,6 @@
 """The records of a campaign file: which files they are, and which of their columns hold what."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,26 +12,33 @@ from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...config.campaign import Campaign, Mapped, Record
 from ...config.quantities import QUANTITIES
+from ...config.validation import validate
 from ...identification.motion import fit_motion
 from ...storage.tables import Column, Table
 
 LARGEST_PITCH = 0.8  # rad
-WILDCARDS = {"{wind}": r"(\d+(?:[.,p]\d+)?)", "*": "[^/]*?", "?": "[^/]"}
+DECIMAL = r"\d+(?:[.,p]\d+)?"
+# What each key matches in a file's name. An angle's sign may be spelt m or p, since + and - are awkward there.
+KEY_PATTERNS = {"wind": DECIMAL, "angle": f"[-+−mp]?{DECIMAL}", "configuration": "[^/]+?", "flow": "[^/]+?"}
+WILDCARD = re.compile(r"(\{(?:wind|angle|configuration|flow)\}|\*|\?)")
 
 
 def expand_records(campaign: Campaign, folder: Path) -> Iterator[Record]:
-    """Each with one file and its wind. A file that two patterns match belongs to the first."""
+    """Each with one file, and with the keys that its name holds.
+
+    A file that two patterns match belongs to the first.
+    """
     seen = set()
     for record in campaign.record:
         name = record.file if (folder / record.file).exists() else record.file.replace("\\", "/")
-        if (folder / name).exists() or not any(wildcard in name for wildcard in WILDCARDS):
+        if (folder / name).exists() or not WILDCARD.search(name):
             seen.add(name)
             yield record.model_copy(update={"file": name})
             continue
-        for file, wind in _matches(folder, name):
+        for file, keys in _matches(folder, name):
             if file not in seen:
                 seen.add(file)
-                yield record.model_copy(update={"file": file, "wind": record.wind if wind is None else wind})
+                yield validate(Record, record.model_dump() | keys | {"file": file}, file)
 
 
 def read_signals(campaign: Campaign, table: Table) -> tuple[dict[str, Floats], float]:
@@ -76,10 +84,10 @@ def _in_si(campaign: Campaign, table: Table, quantity: str, mapped: Mapped) -> C
     return replace(column, unit="", values=values)
 
 
-def _matches(folder: Path, pattern: str) -> list[tuple[str, float | None]]:
-    parts = re.split(r"(\{wind\}|\*|\?)", pattern.removeprefix("./"))
-    glob = re.sub(r"\*+", "*", "".join("*" if part == "{wind}" else part.replace("[", "[[]") for part in parts))
-    expression = re.compile("".join(WILDCARDS.get(part) or re.escape(part) for part in parts))
+def _matches(folder: Path, pattern: str) -> list[tuple[str, dict[str, str | float]]]:
+    parts = WILDCARD.split(pattern.removeprefix("./"))
+    glob = re.sub(r"\*+", "*", "".join("*" if n % 2 else part.replace("[", "[[]") for n, part in enumerate(parts)))
+    expression = re.compile("".join(_expression(part, parts[:n]) for n, part in enumerate(parts)))
     root = Path(Path(glob).anchor)
     names = sorted(
         (root / path.relative_to(folder / root)).as_posix()
@@ -91,4 +99,20 @@ def _matches(folder: Path, pattern: str) -> list[tuple[str, float | None]]:
     ]
     if not found:
         raise InputError(f"No file in {folder.resolve()} matches '{pattern}'. Check the pattern.")
-    return [(match[0], float(re.sub("[,p]", ".", match[1])) if match.groups() else None) for match in found]
+    return [(match[0], {key: _key_value(key, text) for key, text in match.groupdict().items()}) for match in found]
+
+
+def _expression(part: str, before: list[str]) -> str:
+    """A key that comes twice must read the same in both places."""
+    if not WILDCARD.fullmatch(part):
+        return re.escape(part)
+    if (key := part.strip("{}")) not in KEY_PATTERNS:
+        return {"*": "[^/]*?", "?": "[^/]"}[part]
+    return f"(?P={key})" if part in before else f"(?P<{key}>{KEY_PATTERNS[key]})"
+
+
+def _key_value(key: str, text: str) -> str | float:
+    if key not in ("wind", "angle"):
+        return text
+    number = (-1 if text[0] in "-−m" else 1) * float(re.sub("[,p]", ".", text.lstrip("-+−mp")))
+    return math.radians(number) + 0.0 if key == "angle" else number

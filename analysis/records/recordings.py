@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from ...common.arrays import Floats
 from ...common.errors import IdentificationError, InputError
 from ...common.files import note_input
 from ...config.campaign import Campaign, Record
-from ...config.cases import Case, Setting
+from ...config.cases import Case, Setting, unused_configurations
 from ...config.rig import Rig
+from ...config.run import RunHeader
 from ...config.validation import load
 from ...identification.air import air_density
+from ...storage.annotations import FILE, Annotation, read_annotations
 from ...storage.folder import finished_runs
 from ...storage.runs import Run, open_run
 from ...storage.tables import read_table
@@ -28,6 +30,12 @@ LEAST_MOTION = 2e-4  # m; with less, what is left over is their noise
 
 @dataclass(frozen=True)
 class Recording:
+    """`problem` says why it does not count.
+
+    `pitch_zero` is "rest" if the pitch is zero at rest in still air, and "fixed" if its zero is the same in every
+    record.
+    """
+
     name: str
     case: Case
     setting: Setting
@@ -40,6 +48,9 @@ class Recording:
     simulated: bool = False
     run: Run | None = None
     title: str = ""
+    note: str = ""
+    problem: str | None = None
+    pitch_zero: Literal["rest", "fixed"] | None = None
 
     def stack(self, *names: str) -> Floats:
         return np.array([self.signals[name] for name in names])
@@ -52,15 +63,17 @@ class Source(NamedTuple):
     open: Callable[[], AbstractContextManager[Recording]]
 
 
-def find_sources(path: Path, rig_file: str | None = None) -> list[Source]:
-    """The runs of a data folder, or the records of a campaign file. A rig file corrects the runs' calibration."""
+def find_sources(path: Path, rig_file: str | None = None) -> tuple[list[Source], list[str]]:
+    """The runs of a data folder or the records of a campaign, and warnings. A rig file corrects runs' calibration."""
     rig = load(Rig, Path(rig_file)) if rig_file else None
     if not path.exists():
         raise InputError(f"There is no {path}. Give a folder of runs, or a campaign.toml.")
-    if path.is_dir() and (runs := finished_runs(path)):
-        return [run_source(run, rig) for run in runs]
-    if path.suffix == ".h5":
-        return [run_source(path, rig)]
+    if runs := finished_runs(path) if path.is_dir() else [path] if path.suffix == ".h5" else []:
+        notes = read_annotations(folder := runs[0].parent)
+        strays = [
+            f"{FILE} speaks of {name}, which is not in {folder}." for name in notes if not (folder / name).exists()
+        ]
+        return [run_source(run, rig, notes.get(run.name)) for run in runs], strays
     if path.is_dir() and not (path := path / "campaign.toml").exists():
         raise InputError(f"{path.parent} holds no runs. Give the service's data folder, or a campaign.toml.")
     if path.suffix.lower() != ".toml":
@@ -72,39 +85,42 @@ def find_sources(path: Path, rig_file: str | None = None) -> list[Source]:
     records = list(expand_records(campaign, path.parent))
     for record in records:
         note_input(path.parent / record.file)  # here, since another process may read it
-    return [Source(r.file, partial(_open_record, shared, r, path.parent / r.file)) for r in records]
+    sources = [Source(r.file, partial(_open_record, shared, r, path.parent / r.file)) for r in records]
+    return sources, list(unused_configurations(campaign.configuration, (record.configuration for record in records)))
 
 
-def run_source(path: Path, rig: Rig | None = None) -> Source:
-    return Source(path.name, partial(_open_run, path, rig))
+def run_source(path: Path, rig: Rig | None = None, annotation: Annotation | None = None) -> Source:
+    return Source(path.name, partial(_open_run, path, rig, annotation or Annotation()))
 
 
-def classify_run(run: Run) -> tuple[Case, Setting]:
-    return Case(model=run.rig.model), Setting.of(run.header.step)
+def classify_run(header: RunHeader) -> tuple[Case, Setting]:
+    return Case.of(header.step, header.rig.model, header.rig.configuration), Setting.of(header.step)
 
 
 @contextmanager
-def _open_run(path: Path, rig: Rig | None) -> Iterator[Recording]:
+def _open_run(path: Path, rig: Rig | None, annotation: Annotation) -> Iterator[Recording]:
     try:
         whole = open_run(path, rig)
     except InputError as error:  # one stray file must not stop the analysis of a folder
         raise IdentificationError(str(error)) from error
     with whole:
-        run = whole.condensed()
-        if run.outcome != "complete":
-            raise IdentificationError(f"Its outcome is '{run.outcome}'. {run.reason}")
+        run, header = whole.condensed(), annotation.applied_to(whole.header)
+        problem = annotation.left_out if run.outcome == "complete" else f"Its outcome is '{run.outcome}'. {run.reason}"
         yield Recording(
             path.name,
-            *classify_run(run),
-            wind=run.wind if run.header.step.wind else 0.0,
-            density=run.density,
+            *classify_run(header),
+            wind=run.rig.speed_at_model(header.step.wind) if problem or not header.step.wind else run.wind,
+            density=air_density(run.rig.air) if problem else run.density,
             rate=run.rate,
             signals=run,
             events=run.events,
-            warnings=[*run.header.warnings, *_sensor_warnings(run)],
-            simulated=run.header.simulated,
+            warnings=[] if problem else [*header.warnings, *_sensor_warnings(run)],
+            simulated=header.simulated,
             run=run,
             title=run.rig.name,
+            note=header.step.note,
+            problem=problem,
+            pitch_zero="rest" if all(channel.is_tared for channel in run.rig.measuring("position")) else "fixed",
         )
 
 
@@ -118,8 +134,22 @@ def _sensor_warnings(run: Run) -> Iterator[str]:
 def _open_record(campaign: Campaign, record: Record, path: Path) -> Iterator[Recording]:
     table = read_table(path, campaign.reading)
     signals, rate = read_signals(campaign, table)
-    case, setting, density = Case(model=campaign.model), Setting.of(record), air_density(campaign.air)
+    case, setting, density = (
+        Case.of(record, campaign.model, campaign.configuration),
+        Setting.of(record),
+        air_density(campaign.air),
+    )
     warnings = [warning.removeprefix(f"{path}: ") for warning in table.warnings]
     yield Recording(
-        record.file, case, setting, setting.wind, density, rate, signals, warnings=warnings, title=campaign.title
+        record.file,
+        case,
+        setting,
+        setting.wind,
+        density,
+        rate,
+        signals,
+        warnings=warnings,
+        title=campaign.title,
+        note=record.note,
+        pitch_zero=None if campaign.sensor else "fixed",
     )

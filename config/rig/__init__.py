@@ -3,7 +3,7 @@
 from ..serial.release import Release
 from .channels import UNITS, AnyChannel, BridgeChannel, Channel, EncoderChannel, Measurand, VoltageChannel
 from .forcing import Forcing
-from .model import Air, Model, Section
+from .model import Air, Model, ModelChanges, Section
 from .rig import Device, Rig
 from .scanners import MeasuredTube, Mps4264, Multiplexed, Scanner, Tube
 from .simulator import Simulator
@@ -20,6 +20,7 @@ __all__ = [
     "Measurand",
     "MeasuredTube",
     "Model",
+    "ModelChanges",
     "Mps4264",
     "Multiplexed",
     "Release",

@@ -1,9 +1,11 @@
 """A channel says how a sensor is wired, what it measures, and how its reading is scaled."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ...common.units import factor, own_unit, split_quantity
+from ..units import LENGTH, TIME, VOLTAGE, Unit
 from ..validation import Name, Positive, StrictModel
 
 Measurand = Literal[
@@ -23,6 +25,10 @@ UNITS: dict[Measurand, str] = {
 }
 
 
+DIMENSIONS = {"m": "length", "N": "force", "Pa": "pressure", "degC": "temperature", "A": "current"}
+RAW_DIMENSIONS = {"V": "voltage", "V/V": "bridge ratio", "count": "count"}
+
+
 class _Channel(StrictModel):
     """value = gain * (reading - tare) + offset"""
 
@@ -31,10 +37,10 @@ class _Channel(StrictModel):
     measures: Measurand
     gain: float
     offset: float = 0.0
-    delay: Annotated[float, Field(ge=-1, le=1)] = 0.0
-    x: float | None = None
-    y: float = 0.0
-    z: float = 0.0
+    delay: Annotated[float, Field(ge=-1, le=1), TIME] = 0.0
+    x: Annotated[float, LENGTH] | None = None
+    y: Annotated[float, LENGTH] = 0.0
+    z: Annotated[float, LENGTH] = 0.0
     absolute: bool = False
 
     @property
@@ -44,6 +50,23 @@ class _Channel(StrictModel):
     @property
     def is_tared(self) -> bool:
         return self.measures in ("position", "sway", "load", "pressure") and not self.absolute
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_units(cls, given: Any) -> Any:
+        """A gain may be typed as "20 mm/V", and an offset as "2 mm"."""
+        measures = given.get("measures") if isinstance(given, dict) else None
+        dimension = next((DIMENSIONS.get(unit) for name, unit in UNITS.items() if name == measures), None)
+        if dimension and isinstance(gain := given.get("gain"), str) and "/" in gain:
+            (number, unit), raw_unit = split_quantity(gain), getattr(cls, "raw_unit", "V")
+            above, _, below = unit.partition("/")
+            sizes = factor(dimension, above), factor(RAW_DIMENSIONS[raw_unit], below.strip("() "))
+            if not (sizes[0] and sizes[1]):
+                raise ValueError(
+                    f"the gain's unit '{unit}' does not suit it. Use one like {own_unit(dimension)}/{raw_unit}."
+                )
+            given = given | {"gain": number * sizes[0] / sizes[1]}
+        return Unit(dimension).converted(given, "offset") if dimension else given
 
     @model_validator(mode="after")
     def _is_usable(self) -> Self:
@@ -68,7 +91,7 @@ class VoltageChannel(_Channel):
     raw_unit: ClassVar[str] = "V"
 
     input: Literal["voltage"] = "voltage"
-    range: Positive = 10.0
+    range: Annotated[Positive, VOLTAGE] = 10.0
     terminals: Terminals = "default"
 
 
@@ -76,9 +99,9 @@ class BridgeChannel(_Channel):
     raw_unit: ClassVar[str] = "V/V"
 
     input: Literal["bridge"] = "bridge"
-    range: Positive = 0.025
-    excitation: Positive = 2.5
-    resistance: Positive = 350.0
+    range: Annotated[Positive, Unit("bridge ratio")] = 0.025
+    excitation: Annotated[Positive, VOLTAGE] = 2.5
+    resistance: Annotated[Positive, Unit("resistance")] = 350.0
 
 
 class PortChannel(_Channel):

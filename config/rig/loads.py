@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from ..quantities import Load
+from ..units import FREQUENCY, TIME
 from ..validation import Name, Positive, StrictModel
 
 
@@ -23,8 +24,8 @@ class Balance(StrictModel):
 
 
 class LoadSettings(StrictModel):
-    duration: Positive = 20.0
-    resonance: dict[Load, Positive] = Field(default_factory=dict)
+    duration: Annotated[Positive, TIME] = 20.0
+    resonance: dict[Load, Annotated[Positive, FREQUENCY]] = Field(default_factory=dict)
     balances: dict[Name, Balance] = Field(default_factory=dict)
 
     @property

@@ -11,11 +11,12 @@ from ...common.errors import suggest
 from ..quantities import QUANTITIES
 from ..serial.drives import FAN, Fan, Inverter
 from ..serial.release import Release
-from ..validation import Name, NonNegative, Positive, StrictModel
+from ..units import ANGLE, FORCE, FREQUENCY, LENGTH, MOMENT, RATIO, SPEED, TIME
+from ..validation import Label, Name, NonNegative, Positive, StrictModel
 from .channels import UNITS, AnyChannel, Channel, EncoderChannel, Measurand, PortChannel
 from .forcing import Forcing
 from .loads import LoadSettings
-from .model import Air, Model
+from .model import Air, Model, ModelChanges
 from .scanners import Scanner
 from .simulator import Simulator
 
@@ -26,12 +27,12 @@ class WindSettings(StrictModel):
     set_by: Literal["operator", "drive"] = "operator"
     fan: Fan | None = None
     tunnel_factor: Positive = 1.0
-    tolerance: Annotated[float, Field(gt=0, lt=1)] = 0.03
-    drift: Annotated[float, Field(gt=0, lt=1)] = 0.005
-    still: Positive = 0.5
-    steady_time: Annotated[float, Field(ge=0.5, le=30)] = 3.0
-    timeout: Positive = 180.0
-    idle_time: Positive = 600.0
+    tolerance: Annotated[float, Field(gt=0, lt=1), RATIO] = 0.03
+    drift: Annotated[float, Field(gt=0, lt=1), RATIO] = 0.005
+    still: Annotated[Positive, SPEED] = 0.5
+    steady_time: Annotated[float, Field(ge=0.5, le=30), TIME] = 3.0
+    timeout: Annotated[Positive, TIME] = 180.0
+    idle_time: Annotated[Positive, TIME] = 600.0
 
     @model_validator(mode="after")
     def _has_its_drive(self) -> Self:
@@ -43,7 +44,7 @@ class WindSettings(StrictModel):
 class OperatorSettings(StrictModel):
     """What can be changed with the wind on, because no hand goes into the tunnel for it."""
 
-    from_outside: list[Literal["crank", "angle", "model"]] = Field(default_factory=list)
+    from_outside: list[Literal["crank", "angle"]] = Field(default_factory=list)
 
 
 class Device(StrictModel):
@@ -52,25 +53,26 @@ class Device(StrictModel):
 
 
 class Daq(StrictModel):
-    rate: Annotated[float, Field(ge=20, le=1_000_000)]
-    buffer: Annotated[float, Field(ge=2, le=120)] = 20.0
+    rate: Annotated[float, Field(ge=20, le=1_000_000), FREQUENCY]
+    buffer: Annotated[float, Field(ge=2, le=120), TIME] = 20.0
     devices: dict[str, Device]
 
 
 class Limits(StrictModel):
-    wind: Positive
-    heave: Annotated[float, Field(gt=0, le=1)]
-    pitch: Annotated[float, Field(gt=0, le=1)]
-    sway: Annotated[float, Field(gt=0, le=1)] | None = None
-    lift: Positive | None = None
-    moment: Positive | None = None
-    drag: Positive | None = None
+    wind: Annotated[Positive, SPEED]
+    heave: Annotated[float, Field(gt=0, le=1), LENGTH]
+    pitch: Annotated[float, Field(gt=0, le=1), ANGLE]
+    sway: Annotated[float, Field(gt=0, le=1), LENGTH] | None = None
+    lift: Annotated[Positive, FORCE] | None = None
+    moment: Annotated[Positive, MOMENT] | None = None
+    drag: Annotated[Positive, FORCE] | None = None
 
 
 class Rig(StrictModel):
     format_version: Literal[1] = 1
     name: str = ""
     model: Model
+    configuration: dict[Label, ModelChanges] = Field(default_factory=dict)
     air: Air = Air()
     wind: WindSettings = WindSettings()
     operator: OperatorSettings = OperatorSettings()
@@ -116,6 +118,11 @@ class Rig(StrictModel):
 
     def measuring(self, measurand: Measurand) -> list[AnyChannel]:
         return self._by_measurand[measurand]
+
+    @property
+    def is_sprung(self) -> bool:
+        """A rig with loads and nothing to release or to drive is one for static tests."""
+        return bool(self.release or not (self.forcing or self.loads.balances or self.scanners))
 
     @property
     def measures_wind(self) -> bool:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from ..units import FREQUENCY, LENGTH, TIME, VOLTAGE, Unit
 from ..validation import NonNegative, Positive, StrictModel
 from .channels import Channel, PortChannel, Terminals, VoltageChannel
 from .model import Point
@@ -31,9 +32,9 @@ DigitalLines = Annotated[str, AfterValidator(_digital)]
 class Tube(StrictModel):
     """For Bergh and Tijdeman's model. The volume is the sensor's."""
 
-    radius: Annotated[float, Field(gt=0, le=0.01)]
-    length: Annotated[float, Field(gt=0, le=20)]
-    volume: Annotated[float, Field(ge=0, le=1e-4)] = 0.0
+    radius: Annotated[float, Field(gt=0, le=0.01), LENGTH]
+    length: Annotated[float, Field(gt=0, le=20), LENGTH]
+    volume: Annotated[float, Field(ge=0, le=1e-4), Unit("volume")] = 0.0
 
 
 class MeasuredTube(StrictModel):
@@ -55,7 +56,7 @@ class MeasuredTube(StrictModel):
 class _Scanner(StrictModel):
     taps: Annotated[list[Point], Field(min_length=1, max_length=512)]
     gain: float | list[float] = 1.0
-    delay: Annotated[float, Field(ge=-1, le=1)] = 0.0
+    delay: Annotated[float, Field(ge=-1, le=1), TIME] = 0.0
     tube: Tube | None = None
     measured_tube: MeasuredTube | None = None
 
@@ -102,7 +103,7 @@ class Bank(_Scanner):
 
     kind: Literal["bank"] = "bank"
     physical: list[str]
-    range: Positive = 10.0
+    range: Annotated[Positive, VOLTAGE] = 10.0
     terminals: Terminals = "default"
 
     @cached_property
@@ -123,8 +124,8 @@ class Multiplexed(_Scanner):
     physical: str
     address_lines: DigitalLines
     ports: Annotated[int, Field(ge=2, le=512)] = 64
-    settling: Positive = 20e-6
-    range: Positive = 5.0
+    settling: Annotated[Positive, TIME] = 20e-6
+    range: Annotated[Positive, VOLTAGE] = 5.0
     terminals: Terminals = "default"
 
     @property
@@ -159,7 +160,7 @@ class Mps4264(_Scanner):
     command_port: Annotated[int, Field(ge=1, le=65_535)] = 23
     data_port: Annotated[int, Field(ge=1, le=65_535)] = 503
     trigger: DigitalLines
-    rate: Annotated[float, Field(ge=20, le=680)]
+    rate: Annotated[float, Field(ge=20, le=680), FREQUENCY]
 
     @property
     def address(self) -> str:

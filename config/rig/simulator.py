@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from ..units import FORCE, FREQUENCY, INERTIA, LENGTH, MASS, RATIO
 from ..validation import NonNegative, Positive, StrictModel
 
 Effect = Literal[
@@ -20,14 +21,14 @@ Effect = Literal[
     "balance_resonance",
     "tubes",
 ]
-Ratio = Annotated[float, Field(ge=0, lt=1)]
+Ratio = Annotated[float, Field(ge=0, lt=1), RATIO]
 
 
 class Truth(StrictModel):
     """Where the simulated rig differs from its description. The tables go by a channel's or a balance's name."""
 
-    mass: Positive | None = None
-    inertia: Positive | None = None
+    mass: Annotated[Positive, MASS] | None = None
+    inertia: Annotated[Positive, INERTIA] | None = None
     tunnel_factor: Positive | None = None
     gain: dict[str, float] = Field(default_factory=dict)
     offset: dict[str, float] = Field(default_factory=dict)
@@ -39,13 +40,13 @@ class Truth(StrictModel):
 class Simulator(StrictModel):
     section: Literal["plate", "bluff"] = "plate"
     seed: Annotated[int, Field(ge=0)] = 1
-    heave_frequency: Positive = 2.64
-    pitch_frequency: Positive = 4.60
+    heave_frequency: Annotated[Positive, FREQUENCY] = 2.64
+    pitch_frequency: Annotated[Positive, FREQUENCY] = 4.60
     heave_damping: Ratio = 0.008
     pitch_damping: Ratio = 0.011
     turbulence: Ratio = 0.005
-    turbulence_scale: Positive = 0.03
-    friction: NonNegative = 0.001
+    turbulence_scale: Annotated[Positive, LENGTH] = 0.03
+    friction: Annotated[NonNegative, FORCE] = 0.001
     operator_confirms: bool = True
     without: list[Effect] = Field(default_factory=list)
     faults: list[str] = Field(default_factory=list)

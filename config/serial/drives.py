@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from ...common.errors import suggest
+from ..units import ROTATION, SPEED, TIME
 from ..validation import Name, Positive, StrictModel
 from .device import SerialDevice
 from .drive_profiles import PROFILES, Register, wire_address
@@ -28,12 +29,12 @@ class Inverter(SerialDevice):
 
     unit_name: ClassVar[str]
     profile: str
-    max_speed: Annotated[float, Field(gt=0, le=30_000)]
-    full_scale: Positive = 1500.0
+    max_speed: Annotated[float, Field(gt=0, le=30_000), ROTATION]
+    full_scale: Annotated[Positive, ROTATION] = 1500.0
     ramp: Positive = 0.5
     registers: dict[Register, Annotated[int | str, BeforeValidator(_quoted)]] = Field(default_factory=dict)
     group_size: Literal[100, 256] = 100
-    trip_time_unit: Positive | None = None
+    trip_time_unit: Annotated[Positive, TIME] | None = None
 
     @model_validator(mode="after")
     def _has_a_profile(self) -> Self:
@@ -97,7 +98,7 @@ class Fan(Inverter):
     """`top_wind` is about the speed that the tunnel shows at `max_speed`."""
 
     unit_name: ClassVar[str] = "m/s"
-    top_wind: Positive
+    top_wind: Annotated[Positive, SPEED]
 
     @property
     def rpm_per_unit(self) -> float:

@@ -5,28 +5,29 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...common.errors import suggest
+from ..units import LENGTH, TIME
 from ..validation import Name, Positive, StrictModel
 from .device import SerialDevice
 
 
 class Magnet(StrictModel):
     relay: Annotated[int, Field(ge=1)]
-    x: float
-    y: float = 0.0
+    x: Annotated[float, LENGTH]
+    y: Annotated[float, LENGTH] = 0.0
 
 
 class Pattern(StrictModel):
     """Which magnets hold the model, and how far they lift it."""
 
     magnets: Annotated[list[Name], Field(min_length=1)]
-    lift: Positive
+    lift: Annotated[Positive, LENGTH]
 
 
 class Release(SerialDevice):
     board: Literal["modbus", "numato"]
     relays: Literal[4, 8, 16, 32] = 8
-    max_on_time: Positive = 300.0
-    duration: Positive = 20.0
+    max_on_time: Annotated[Positive, TIME] = 300.0
+    duration: Annotated[Positive, TIME] = 20.0
     magnets: Annotated[dict[Name, Magnet], Field(min_length=1)]
     patterns: Annotated[dict[Name, Pattern], Field(min_length=1)]
 

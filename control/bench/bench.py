@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from ...common.errors import WindrigError
 from ...config.rig import Rig
+from ...config.run import WIND_EVENT
 from ...daq.devices import Devices
 from ...daq.serial_devices import Drive
 from ..protocol import Action
@@ -23,7 +24,18 @@ WIND_SECONDS = 0.5  # averages the gusts, and still shows a runaway
 STILL, STILL_SECONDS = 0.01, 0.5  # of the limits
 HELD_RISE = 0.3  # of a pattern's lift; wires of unequal length take less off
 FIRST_TRIM = 0.85  # so that the first wind is approached from below
-HANDS_IN: tuple[Action, ...] = ("set_crank", "set_angle", "add_mass", "pose", "apply", "restore", "zero")
+HANDS_IN: tuple[Action, ...] = (
+    "set_crank",
+    "set_angle",
+    "set_configuration",
+    "set_flow",
+    "add_mass",
+    "pose",
+    "apply",
+    "restore",
+    "zero",
+)
+PLAIN = {"configuration": None, "flow": None, "angle": 0.0}
 
 
 class Bench:
@@ -37,7 +49,8 @@ class Bench:
         self.history = History(rig, devices.streams)
         self.growth = Growth(rig)
         self.activity = ""
-        self.arranged: dict[str, object] = {}  # what the operator has set up, and confirmed
+        # What the operator has set up, and confirmed. Nobody is asked for what has never been changed.
+        self.arranged: dict[str, object] = {key: PLAIN[key] for key, mark in marks.changed.items() if not mark.is_set}
         self.stands_clear = False  # as confirmed since the last hands, fault or restart
         self.knows_rest = False  # so that the positions are those of the free model
         self.has_reference = False  # applied to a sensor in still air, and perhaps to the wind's own
@@ -55,7 +68,7 @@ class Bench:
         self.wind.take(self.history.recent(WIND_SECONDS).measured_wind, seconds)
         self._watch_recorded_wind()
         if self.history.tare_is_taken and not self.rig.forcing:
-            self.growth.take(self.history.recent())
+            self.growth.take({name: self.history.from_rest(name) for name in ("heave", "pitch")})
             if not self.knows_rest and self._has_dropped_to_rest():
                 self.marks.held.set(False)
                 self.take_tare()
@@ -110,12 +123,12 @@ class Bench:
                 self.stands_clear = True
         drive.ramp_to(speed)
 
-    def ask(self, action: Action, text: str, value: float | str | None = None) -> Procedure[None]:
+    def ask(self, action: Action, text: str, value: float | str | None = None, alarm: bool = False) -> Procedure[None]:
         """Wait until the operator confirms. Hands go in only after a confirmed stop."""
         yield from self.motors_stopped()
         activity, self.activity = self.activity, "Waiting for the operator"
         self.stands_clear &= action not in HANDS_IN
-        self.operator.ask(action, text, value)
+        self.operator.ask(action, text, value, alarm)
         waiting = self.wait_until(lambda: not self.operator.prompt, OPERATOR_SECONDS, State.WAITING_FOR_OPERATOR)
         if not (yield from waiting):
             raise WindrigError(f"Nobody confirmed '{text}' within an hour. Start the step again.")
@@ -126,6 +139,7 @@ class Bench:
         target = self.wind.target
         is_watched = self.recorder.is_recording and self.rig.measures_wind
         if is_watched and target is not None and has_left_tolerance(self.rig, self.history, target):
+            self.recorder.mark(WIND_EVENT, self.history.next_sample)
             self.recorder.finish(
                 "failed",
                 f"The wind left its tolerance during the run: it read {self.wind.measured:.2f} m/s, "

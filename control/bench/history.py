@@ -21,6 +21,8 @@ class History:
         self.rate, self.next_sample = streams[0].rate, 0
         self.tare: dict[str, float] = {}
         self.tare_is_taken = False
+        self.rest: dict[str, float] = {}  # of a sprung model; it is not zero for sensors that are not tared
+        self.turning = 0.0  # rad by which hands may be turning that rest, until the next tare
         self._recent: dict[tuple[float, int], Readings] = {}
         self._blocks: deque[list[Chunk]] = deque(maxlen=_blocks_in(max(KEPT_SECONDS, rig.wind.steady_time)))
         self._rows = {c.name: (stream.name, row) for stream in streams for row, c in enumerate(stream.channels)}
@@ -53,7 +55,13 @@ class History:
     def take_tare(self, seconds: float) -> None:
         readings = self.recent(seconds)
         self.tare = {c.name: _level(readings.raw(c.name)) for c in self._rig.channels.values() if c.is_tared}
-        self.tare_is_taken = True
+        self.tare_is_taken, self.turning = True, 0.0
+        self._recent.clear()
+        if self._rig.is_sprung:
+            self.rest = {name: _level(self.recent(seconds)[name]) for name in ("heave", "pitch", "roll")}
+
+    def from_rest(self, name: str, seconds: float = BLOCK_SECONDS) -> Floats:
+        return self.recent(seconds)[name] - self.rest.get(name, 0.0)
 
 
 def _level(samples: Floats) -> float:

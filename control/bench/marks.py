@@ -1,10 +1,16 @@
 """What the next service must know of this one, kept as small files in the data folder."""
 
+import json
 import time
 from contextlib import suppress
 from pathlib import Path
 
+from pydantic import TypeAdapter
+
 from ...common.files import write_file
+from ...config.cases import CASE_KEYS
+
+ANY_CASE = ""  # while it is not known which one is in the tunnel
 
 
 class Mark:
@@ -28,21 +34,31 @@ class Mark:
 
 
 class Marks:
-    """`moving` is set while a motor may turn, and `held` until the model is seen to be off its magnets."""
+    """`moving` is set while a motor may turn, and `held` until the model is seen to be off its magnets.
+
+    Each of `changed` is set while that key of the case may differ from the plain model at 0°.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.moving, self.held = Mark(folder / ".moving"), Mark(folder / ".held")
-        self._tripped_file = folder / ".tripped"
-        self.tripped_wind: float | None = None  # the least in which a guard has tripped, until the operator allows it
+        self.changed = {key: Mark(folder / f".{key}") for key in CASE_KEYS}
+        self.case = ANY_CASE  # the key of the one in the tunnel
+        self._trips_file = folder / ".tripped"
+        self._trips: dict[str, float] = {}
         with suppress(OSError, ValueError):
-            self.tripped_wind = float(self._tripped_file.read_text(encoding="ascii"))
+            self._trips = TypeAdapter(dict[str, float]).validate_json(self._trips_file.read_bytes())
+
+    def tripped_wind(self, case: str) -> float | None:
+        """The least in which a guard has tripped in that case, until the operator allows it."""
+        return min((self._trips[key] for key in (case, ANY_CASE) if key in self._trips), default=None)
 
     def note_trip(self, wind: float) -> None:
-        self.tripped_wind = min(wind, self.tripped_wind or wind)
-        with suppress(OSError):
-            write_file(self._tripped_file, repr(self.tripped_wind).encode())
+        self._save(self._trips | {self.case: min(wind, self._trips.get(self.case, wind))})
 
     def forget_trip(self) -> None:
-        self.tripped_wind = None
+        self._save({key: wind for key, wind in self._trips.items() if key not in (self.case, ANY_CASE)})
+
+    def _save(self, trips: dict[str, float]) -> None:
+        self._trips = trips
         with suppress(OSError):
-            self._tripped_file.unlink()
+            write_file(self._trips_file, json.dumps(trips).encode())

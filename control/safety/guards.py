@@ -35,7 +35,8 @@ class Guards:
     def _limits(self, block: Readings) -> Iterator[Trip]:
         for name in QUANTITIES if self._history.tare_is_taken else ():
             limit = getattr(self._rig.limits, name)
-            if limit and name in block and (peak := abs(block[name]).max()) > limit:
+            turning = self._history.turning if name == "pitch" and self._wind.is_off else 0.0
+            if limit and name in block and (peak := abs(self._history.from_rest(name)).max()) > limit + turning:
                 yield Trip(
                     name,
                     f"The {name} reached {shown(name, peak)}, past its limit of {shown(name, limit)}. "
@@ -43,9 +44,9 @@ class Guards:
                 )
 
     def _flutter(self) -> Iterator[Trip]:
-        """In still air only a hand can make the swing grow."""
+        """In still air only a hand can make the swing grow. A job that expects growth stops it sooner by itself."""
         growth = self._growth
-        if growth.projected > PROJECTED_SWING and not self._wind.is_off:
+        if growth.projected > PROJECTED_SWING and not (self._wind.is_off or growth.is_expected):
             yield Trip(
                 "growth",
                 f"The model flutters: its swing is at {growth.swing:.0%} of its limit, "

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...common.errors import InputError, WindrigError, listing
 from ...config.plan import Plan
+from ...config.rig import ModelChanges
 from ...config.validation import validate
 from ...storage.folder import RESERVE_BYTES
 from ..jobs.journal import Journal, unfinished_sweep
@@ -18,17 +19,22 @@ from .runner import Runner
 
 
 def start_step(runner: Runner, request: Request, content: dict[str, Any]) -> None:
-    step = accept(runner.rig, content)
+    step = accept(runner.rig, content, _known_configurations(runner))
     _require_room(runner, step.repeats * bytes_of_a_run(runner.rig, step))
     runner.start_job(StepJob(request.id, request.sender, runner.rig, step))
 
 
 def start_sweep(runner: Runner, request: Request, content: dict[str, Any]) -> None:
     plan = validate(Plan, content, "The plan")
+    plan = plan.model_copy(update={"configuration": _known_configurations(runner) | plan.configuration})
     planned = schedule(runner.rig, plan)
     if planned.problems:
         raise InputError(listing("The plan", planned.problems))
-    _start(runner, request, Journal(model=runner.rig.model, policy=plan.sweep, todo=planned.steps))
+    _start(
+        runner,
+        request,
+        Journal(model=runner.rig.model, policy=plan.sweep, todo=planned.steps, configuration=plan.configuration),
+    )
 
 
 def start_replay(runner: Runner, request: Request, stored: Replay) -> None:
@@ -54,6 +60,12 @@ def resume(runner: Runner, request: Request) -> None:
 def _start(runner: Runner, request: Request, journal: Journal, is_resumed: bool = False) -> None:
     _require_room(runner, sum(step.repeats * bytes_of_a_run(runner.rig, step) for step in journal.todo))
     runner.start_job(SweepJob(request.id, request.sender, runner.rig, journal, runner.folder, is_resumed))
+    runner.journal = journal
+
+
+def _known_configurations(runner: Runner) -> dict[str, ModelChanges]:
+    """Within one data folder a label keeps its meaning, so a single step gets the masses that a plan gave it."""
+    return runner.journal.configuration if runner.journal else {}
 
 
 def _require_room(runner: Runner, size: float) -> None:

@@ -18,6 +18,7 @@ from ..bench.operator import Operator
 from ..bench.poller import DevicePoller
 from ..bench.recorder import Recorder
 from ..jobs.job import Job
+from ..jobs.journal import read_journal
 from ..safety.guards import Guards
 from ..safety.safe_state import EMERGENCY, Safety
 from ..states import TRANSITIONS, FaultError, Procedure, State, Trip
@@ -38,6 +39,7 @@ class Runner:
         self.operator, self._marks = Operator(backend.attendant), Marks(folder)
         self.safety = Safety(rig, self.operator, self._marks)
         self._recorder = Recorder(rig, folder, workers, backend.simulated)
+        self.journal = read_journal(folder, rig)  # of the latest sweep
         self._state = State.STARTING
         self._jobs: deque[Job] = deque(maxlen=20)
         self._procedure: Procedure[None] | None = None
@@ -194,10 +196,16 @@ class Runner:
         job.ending = "complete"
 
     def _rest(self) -> None:
-        self._procedure = None
+        self._drop_procedure()
         self._enter(State.STOPPING if self.safety.is_stopping else State.IDLE)
         if self.bench:
             self.bench.activity = "Stopping" if self.safety.is_stopping else ""
+
+    def _drop_procedure(self) -> None:
+        """The growth guard takes over again from a job that had relieved it."""
+        self._procedure = None
+        if self.bench:
+            self.bench.growth.is_expected = False
 
     def _publish_endings(self) -> None:
         """A job has no outcome until the drives have confirmed their stop, or have failed to."""
@@ -227,7 +235,7 @@ class Runner:
             for job in (job for job in self._jobs if job.ending and not job.outcome):
                 job.ending, job.reason = "failed", trip.reason
             self._must_reopen |= self._state is State.STARTING  # so that the tare is taken after all
-            self._procedure = None
+            self._drop_procedure()
             self._enter(State.FAULT)
             self.end_job("failed", trip.reason)
 

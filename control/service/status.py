@@ -8,6 +8,7 @@ from ...config.quantities import QUANTITIES
 from ...config.run import BLOCK_SECONDS
 from ...identification.signals import block_means
 from ..bench.bench import Bench
+from ..jobs.sweep import SweepJob
 from ..protocol import Live, Status
 from ..workers import Workers
 from .runner import Runner
@@ -35,6 +36,7 @@ def build_status(runner: Runner, workers: Workers, job_id: str | None = None, si
         flushed=workers.flushed,
         prompt=runner.operator.prompt,
         fault=runner.safety.fault,
+        unfinished_steps=len(runner.journal.todo) if runner.journal and not isinstance(runner.job, SweepJob) else 0,
         job=job.report(bench, since) if job else None,
     )
 

@@ -7,6 +7,7 @@ from ...config.rig import Rig
 from ...config.steps import DecayStep
 from ..bench.bench import Bench
 from ..states import Procedure, State
+from .cases import set_case
 from .magnets import PRE_TRIGGER, Magnets
 from .wind import reach_wind
 
@@ -42,6 +43,7 @@ def record(bench: Bench, step: DecayStep, start_run: Callable[[float], None]) ->
     assert step.pattern
     assert step.duration
     magnets = Magnets(bench, step.pattern)
+    yield from set_case(bench, step)
     yield from _set_added_mass(bench, step)
     yield from reach_wind(bench, step.wind * (HOOKING_WIND if step.past_onset else 1))
     rest = yield from magnets.find_rest()

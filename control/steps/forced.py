@@ -13,7 +13,8 @@ from ...config.rig import Rig
 from ...config.steps import ForcedStep
 from ..bench.bench import Bench
 from ..states import Procedure, State
-from .mounting import record_steadily, require_loads, set_angle
+from .cases import set_angle, set_case
+from .mounting import record_steadily, require_loads
 from .wind import calm_for_hands, lock_in_warnings, reach_wind
 
 LEAST_FORCED_CYCLES = 4  # fewer do not give a frequency
@@ -37,6 +38,11 @@ def complete(rig: Rig, step: ForcedStep) -> ForcedStep:
         raise InputError(
             f"An amplitude of {shown(step.motion, amplitude)} does not suit limits.{step.motion}, "
             f"{shown(step.motion, travel)}. Give --amplitude in mm or degrees, and within that limit."
+        )
+    if abs(step.angle) + amplitude * (step.motion == "pitch") > rig.limits.pitch:
+        raise InputError(
+            f"At an angle of {shown('pitch', step.angle)}, this motion goes past limits.pitch, "
+            f"{shown('pitch', rig.limits.pitch)}. Ask for less."
         )
     for asked, limit, name, shown_in in (
         (step.frequency, rig.forcing.max_frequency, "forcing.max_frequency", "Hz"),
@@ -72,8 +78,9 @@ def record(bench: Bench, step: ForcedStep, start_run: Callable[[float], None]) -
     assert step.duration
     name = forcing.cranks[step.motion].drive
     drive = bench.devices.drives[name]
+    yield from set_case(bench, step)
     yield from _set_crank(bench, step, name, step.amplitude)
-    yield from set_angle(bench, 0.0, about_to_turn=step.motion)
+    yield from set_angle(bench, step.angle, about_to_turn=step.motion)
     yield from reach_wind(bench, step.wind)
     yield from bench.motors_stopped()
 

@@ -1,10 +1,10 @@
 """What the service asks of each kind of test."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol
 
 from ...common.errors import InputError, suggest
-from ...config.rig import Rig
+from ...config.rig import ModelChanges, Rig
 from ...config.steps import STEPS, Step, modules_of_kinds
 from ...config.validation import validate
 from ..bench.bench import Bench
@@ -32,8 +32,8 @@ class TestProcedure(Protocol):
 PROCEDURES: dict[str, TestProcedure] = modules_of_kinds("windrig.control.steps")
 
 
-def accept(rig: Rig, request: dict[str, Any]) -> Step:
-    """Refuse a step before anything moves, or give it back in full."""
+def accept(rig: Rig, request: dict[str, Any], configurations: Mapping[str, ModelChanges] | None = None) -> Step:
+    """Refuse a step before anything moves, or give it back in full. `configurations` are those of a plan."""
     test = str(request.get("test"))
     if test not in STEPS:
         raise InputError(f"There is no test '{test}'. {suggest(test, STEPS)}")
@@ -44,4 +44,5 @@ def accept(rig: Rig, request: dict[str, Any]) -> Step:
         raise InputError(f"{wind:g} m/s at the model is more than the fan gives, {top:g} m/s. Ask for less.")
     if 0 < wind < rig.wind.still:
         raise InputError(f"{wind:g} m/s is below wind.still, {rig.wind.still:g} m/s. Ask for 0, or for more.")
+    step = step.model_copy(update={"model": step.model or (configurations or {}).get(step.configuration or "")})
     return PROCEDURES[test].complete(rig, step)

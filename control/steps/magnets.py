@@ -142,5 +142,5 @@ def _positions(bench: Bench, magnets: Sequence[str], seconds: float) -> Floats:
     """Of the model, under each magnet."""
     assert bench.rig.release
     places = [(1, magnet.x, magnet.y) for magnet in map(bench.rig.release.magnets.__getitem__, magnets)]
-    readings = bench.history.recent(seconds)
-    return np.array(places) @ np.array([readings["heave"], np.sin(readings["pitch"]), readings["roll"]])
+    heave, pitch, roll = (bench.history.from_rest(name, seconds) for name in ("heave", "pitch", "roll"))
+    return np.array(places) @ np.array([heave, np.sin(pitch), roll])

@@ -8,7 +8,8 @@ from ...config.rig import Rig
 from ...config.steps import StaticStep
 from ..bench.bench import Bench
 from ..states import Procedure
-from .mounting import MARGIN_SECONDS, record_steadily, require_loads, set_angle
+from .cases import set_angle, set_case
+from .mounting import MARGIN_SECONDS, record_steadily, require_loads
 from .wind import lock_in_warnings, reach_wind
 
 
@@ -31,6 +32,7 @@ def overhead(rig: Rig, step: StaticStep) -> float:
 
 def record(bench: Bench, step: StaticStep, start_run: Callable[[float], None]) -> Procedure[None]:
     assert step.duration
+    yield from set_case(bench, step)
     yield from set_angle(bench, step.angle)
     yield from reach_wind(bench, step.wind)
     yield from record_steadily(bench, start_run, bench.record_for, step.duration)

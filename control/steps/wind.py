@@ -19,11 +19,13 @@ MOST_TRIM = 1.4  # a fan that needs more is not the one described, or the sensor
 BLIND_WAIT = 5  # times wind.steady_time, where no sensor shows the wind
 
 
-def reach_wind(bench: Bench, typed: float) -> Procedure[None]:
+def reach_wind(bench: Bench, typed: float, alarm: str = "") -> Procedure[None]:
+    """An operator who has to set it is told the `alarm` first, if there is one."""
     rig, wind = bench.rig, bench.wind
     target = rig.speed_at_model(typed)
-    if has_tripped_a_guard(bench, typed):
-        text = f"A guard has tripped at {bench.marks.tripped_wind:.3g} m/s. Confirm only if {target:.3g} m/s is safe."
+    if has_tripped_a_guard(bench, typed, bench.marks.case):
+        tripped = bench.marks.tripped_wind(bench.marks.case)
+        text = f"A guard has tripped at {tripped:.3g} m/s. Confirm only if {target:.3g} m/s is safe."
         yield from bench.ask("allow_wind", text, target)
         bench.marks.forget_trip()
     is_small_step = wind.target not in (None, target) and _is_near(rig, wind.speed, wind.target or 0)
@@ -31,13 +33,13 @@ def reach_wind(bench: Bench, typed: float) -> Procedure[None]:
     is_there = _is_near(rig, wind.speed, target) and (is_kept if target else wind.is_off)
     wind.target, bench.has_reference = target, False
     if not is_there:
-        yield from _set_wind(bench, target)
+        yield from _set_wind(bench, target, alarm)
     yield from _steady_wind(bench, typed)
 
 
-def has_tripped_a_guard(bench: Bench, typed: float) -> bool:
-    """Whether this wind or a lesser one has, without the operator having allowed it since."""
-    rig, tripped = bench.rig, bench.marks.tripped_wind
+def has_tripped_a_guard(bench: Bench, typed: float, case: str) -> bool:
+    """Whether this wind or a lesser one has in that case, without the operator having allowed it since."""
+    rig, tripped = bench.rig, bench.marks.tripped_wind(case)
     return bool(tripped and typed and rig.speed_at_model(typed) > tripped - 2 * wind_tolerance(rig, tripped))
 
 
@@ -66,13 +68,15 @@ def is_air_still(bench: Bench) -> bool:
     return bench.wind.is_off or (is_switched_off and is_small and _has_settled(bench))
 
 
-def _set_wind(bench: Bench, target: float) -> Procedure[None]:
+def _set_wind(bench: Bench, target: float, alarm: str = "") -> Procedure[None]:
     tunnel = target / bench.rig.wind.tunnel_factor
     if fan := bench.devices.fan:
         yield from _run_fan(bench, fan, tunnel)
     else:
         text = f"Set the tunnel to {tunnel:.2f} m/s, for {target:.2f} m/s at the model."
-        yield from bench.ask("set_wind", text if target else "Switch the wind off.", tunnel)
+        yield from bench.ask(
+            "set_wind", f"{alarm} {text if target else 'Switch the wind off.'}".lstrip(), tunnel, bool(alarm)
+        )
         bench.activity = "Waiting for a steady wind"
         yield from bench.wait(bench.rig.wind.steady_time)
 

@@ -19,6 +19,7 @@ NAMES = [
     [("P6", "P5"), ("P3", "P2"), ("P4", "P1")],
 ]
 PLATE_DRAG = 0.03
+MOMENT_GROWTH = 2.5, 12.0  # per rad and rad²; invented, and a sixth more at +3°
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,15 @@ class Aerodynamics:
         }
 
 
-def aerodynamics(settings: Simulator) -> Aerodynamics:
+def aerodynamics(settings: Simulator, angle: float = 0.0) -> Aerodynamics:
+    """For motions about this angle of attack.
+
+    The moment grows with it, so a section that is nose up flutters earlier.
+    """
     air = {"plate": _plate, "bluff": _bluff}[settings.section]()
+    rows = np.array([[1], [1 + MOMENT_GROWTH[0] * angle + MOMENT_GROWTH[1] * angle**2], [1]])
+    mean = air.mean + air.stiffness[:, 1] * angle
+    air = Aerodynamics(rows * air.stiffness, rows * air.damping, air.lags, rows * air.memory, mean)
     if settings.has("air_memory"):
         return air
     typical = air.transfer(1.0)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...common.arrays import Floats
 from ...common.kernels import kernel
 from ...config.quantities import Load
-from ...config.rig import Rig
+from ...config.rig import Model, Rig
 from .air import aerodynamics
 from .motors import Motor
 from .timeline import STEP, Timeline
@@ -24,16 +24,22 @@ SHEDDING_LIFT = 0.05
 class DrivenSection:
     def __init__(self, rig: Rig, tunnel: Tunnel, motors: list[Motor], timeline: Timeline) -> None:
         self._rig, self._tunnel, self._motors, self._timeline = rig, tunnel, motors, timeline
-        self._air, model = aerodynamics(rig.simulator), rig.model
-        unbalance = model.mass * ECCENTRICITY * model.width
-        masses = [[model.mass, unbalance, 0], [unbalance, model.inertia, 0], [0, 0, model.mass]]
-        self._masses = np.array(masses) * rig.simulator.has("inertia_loads")
-        self._added_mass = math.pi * tunnel.density * model.width**2 / 4 * np.array([1, model.width**2 / 32, 0])
+        self._air = aerodynamics(rig.simulator)
+        self.refit(rig.model)
         self._lag_states = np.zeros((len(self._air.lags), 2, 3), complex)
         self._balance_states = np.zeros((3, 2, 1), complex)
         self._shedding_phase = 0.0
         self.angle = self.angle_wanted = 0.0
         self.position = np.zeros(3)
+
+    def refit(self, model: Model) -> None:
+        self._model, unbalance = model, model.mass * ECCENTRICITY * model.width
+        masses = [[model.mass, unbalance, 0], [unbalance, model.inertia, 0], [0, 0, model.mass]]
+        self._masses = np.array(masses) * self._rig.simulator.has("inertia_loads")
+        self._added_mass = math.pi * self._tunnel.density * model.width**2 / 4 * np.array([1, model.width**2 / 32, 0])
+
+    def turn(self, angle: float) -> None:
+        self._air, self.angle_wanted = aerodynamics(self._rig.simulator, angle), angle
 
     def advance(self, gusts: Floats) -> dict[str, Floats]:
         """Besides the motion: the air's loads per unit span, and what the balances feel of the whole model."""
@@ -46,7 +52,7 @@ class DrivenSection:
         self.angle, self.position = turning[-1], kinematics[0, :, -1]
 
         air = self._air_loads(kinematics, gusts)
-        felt = air * self._rig.model.span - self._masses @ kinematics[2]
+        felt = air * self._model.span - self._masses @ kinematics[2]
         return {
             **dict(zip(MOTIONS, kinematics[0], strict=True)),
             **{f"air {load}": values for load, values in zip(LOADS, air, strict=True)},
@@ -54,9 +60,11 @@ class DrivenSection:
         }
 
     def _air_loads(self, kinematics: Floats, gusts: Floats) -> Floats:
-        air, speed, width = self._air, self._tunnel.speed, self._rig.model.width
+        air, speed, width = self._air, self._tunnel.speed, self._model.width
         position, velocity, _ = kinematics / np.array([[width], [1], [width]])
-        coefficients = air.mean[:, None] * (1 + 2 * gusts[0]) + air.stiffness @ position
+        coefficients = air.mean[:, None] * (1 + 2 * gusts[0]) + air.stiffness @ (
+            position - [[0], [self.angle_wanted], [0]]
+        )
         coefficients += np.outer(air.stiffness[:, 1], gusts[1])
         for lag, memory, state in zip(air.lags, air.memory, self._lag_states, strict=True):
             coefficients += memory @ _relax(np.ascontiguousarray(velocity), complex(-lag * speed / width), state).real
@@ -65,7 +73,7 @@ class DrivenSection:
         return per_width * np.array([[width], [width**2], [width]]) - self._added_mass[:, None] * kinematics[2]
 
     def _shedding(self, ticks: int) -> Floats:
-        model = self._rig.model
+        model = self._model
         turn = 2 * math.pi * (model.strouhal or 0) * self._tunnel.speed / model.width * STEP
         phases = self._shedding_phase + np.cumsum(self._timeline.random.normal(turn, 0.03 * math.sqrt(turn), ticks))
         self._shedding_phase = phases[-1]

@@ -47,7 +47,9 @@ class SimulatedMagnets:
     def hanging_position(self, pattern: str) -> Floats:
         wires = self._wires(pattern).values()
         stiffness = self._section.springs + sum(wire.stiffness for wire in wires)
-        return np.linalg.solve(stiffness, sum((wire.force for wire in wires), np.zeros(3)))
+        return np.linalg.solve(
+            stiffness, sum((wire.force for wire in wires), self._section.springs @ self._section.rest)
+        )
 
     def hook(self, pattern: str) -> None:
         for name, wire in self._wires(pattern).items():
@@ -68,12 +70,13 @@ class SimulatedMagnets:
             self._section.set_grip(f"magnet {name}", None)
 
     def _wires(self, pattern: str) -> dict[str, Grip]:
+        """The operator takes up what the wind has moved the model by."""
         chosen, wires = self._release.patterns[pattern], {}
         stiffness = WIRE_STIFFNESS * self._section.springs[0, 0]
         for name in chosen.magnets:
             magnet = self._release.magnets[name]
             arm = np.array([1, magnet.x, magnet.y])
             damping = np.sqrt(stiffness / (arm**2 / self._section.masses).sum())
-            height = -chosen.lift * (1 + self._wire_errors[name])
+            height = arm @ self._section.rest - chosen.lift * (1 + self._wire_errors[name])
             wires[name] = Grip(stiffness * np.outer(arm, arm), damping * np.outer(arm, arm), stiffness * height * arm)
         return wires

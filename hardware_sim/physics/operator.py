@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats
-from ...config.rig import Rig
+from ...config.rig import Model, Rig
 from .driven import DrivenSection
 from .magnets import SimulatedMagnets
 from .motors import Motor
@@ -72,10 +72,12 @@ def sprung_chores(section: SprungSection, magnets: SimulatedMagnets | None) -> d
             section.set_grip(hooked, None)
         stiffness = HAND_STIFFNESS * section.springs
         damping = np.diag(2 * np.sqrt(1 + HAND_STIFFNESS) * section.masses * section.omega)
-        section.set_grip("hand", Grip(stiffness, damping, (stiffness + section.springs) @ position))
+        section.set_grip(
+            "hand", Grip(stiffness, damping, (stiffness + section.springs) @ position - section.springs @ section.rest)
+        )
 
     def steady(_: None) -> Chore:
-        hold_at(np.zeros(3))
+        hold_at(section.rest)
         yield 1.5
         section.set_grip("hand", None)
 
@@ -95,20 +97,31 @@ def sprung_chores(section: SprungSection, magnets: SimulatedMagnets | None) -> d
     return {"steady": steady, "hook": hook, "add_mass": add_mass}
 
 
-def driven_chores(rig: Rig, section: DrivenSection, motors: dict[str, Motor]) -> dict[str, Callable[[Any], Chore]]:
+def driven_chores(rig: Rig, motors: dict[str, Motor]) -> dict[str, Callable[[Any], Chore]]:
     def set_crank(setting: str) -> Chore:
         motion, amplitude = setting.split()
         drives = {str(name): crank.drive for name, crank in (rig.forcing.cranks if rig.forcing else {}).items()}
         motors[drives[motion]].set_crank(motion, float(amplitude))
         yield 1.5
 
+    return {"set_crank": set_crank}
+
+
+def case_chores(
+    model: Model, section: SprungSection | DrivenSection, cranks: list[Motor], faults: set[str]
+) -> dict[str, Callable[[Any], Chore]]:
     def set_angle(angle: float) -> Chore:
-        for motor in motors.values():
+        for motor in cranks:
             motor.park()
-        section.angle_wanted = angle
+        section.turn(-angle if "wrong_angle" in faults else angle)
         yield 1.5
 
-    return {"set_crank": set_crank, "set_angle": set_angle}
+    def set_configuration(described: str | None) -> Chore:
+        changes = {key: value for key, value in json.loads(described or "{}").items() if key != "configuration"}
+        section.refit(model.model_copy(update=changes))
+        yield 1.5
+
+    return {"set_angle": set_angle, "set_configuration": set_configuration}
 
 
 def calibration_chores(rig: Rig, posed: dict[str, float], applied: References) -> dict[str, Callable[[Any], Chore]]:

@@ -7,13 +7,15 @@ from scipy.linalg import expm
 
 from ...common.arrays import Floats
 from ...common.kernels import kernel
-from ...config.rig import EncoderChannel, Rig
+from ...config.rig import EncoderChannel, Model, Rig
 from .air import aerodynamics
 from .timeline import STEP
 from .tunnel import Tunnel
 
 ROLL_FREQUENCY_RATIO = 1.7
 ROLL_DAMPING = 0.02
+GRAVITY = 9.81
+TURNING_SECONDS = 0.2
 END_STOP = 1.0  # rad at which a runaway model is caught
 SLIP_SPEED = 1e-3  # m/s below which friction acts like a damper
 
@@ -30,6 +32,8 @@ class SprungSection:
     def __init__(self, rig: Rig, tunnel: Tunnel) -> None:
         settings, model = rig.simulator, rig.model
         self._model, self._tunnel, self._air = model, tunnel, aerodynamics(settings)
+        self._settings, self._first_mass = settings, model.mass
+        self._shift, self._shift_wanted = np.zeros(3), np.zeros(3)  # of its rest, as the sensors see it
         frequencies = (
             settings.heave_frequency,
             settings.pitch_frequency,
@@ -45,11 +49,20 @@ class SprungSection:
         self._friction = settings.friction * settings.has("friction")
         self._state = np.zeros(6 + 2 * len(self._air.lags))
         self.grips: dict[str, Grip] = {}
+        self.rest = np.zeros(3)  # where the free model hangs in this wind
         self._discretised_at: float | None = None
 
     @property
     def position(self) -> Floats:
         return self._state[:3]
+
+    def refit(self, model: Model) -> None:
+        """Another configuration on the same springs, which sag under it."""
+        self._model, self._shift_wanted[0] = model, GRAVITY * (model.mass - self._first_mass) / self.springs[0, 0]
+        self.carry(0, 0)
+
+    def turn(self, angle: float) -> None:
+        self._air, self._shift_wanted[1], self._discretised_at = aerodynamics(self._settings, angle), angle, None
 
     def carry(self, mass: float, radius: float) -> None:
         """In place of what it carried before."""
@@ -68,7 +81,10 @@ class SprungSection:
         motion = _integrate(self._transition, self._response, self._state, loads, self._rubbing, self._friction)
         if abs(self._state[1]) > END_STOP:
             self._state[:] = 0
-        return dict(zip(("heave", "pitch", "roll"), motion, strict=True))
+        left = np.exp(-np.arange(1, len(loads) + 1) * STEP / TURNING_SECONDS)
+        shifts = self._shift_wanted[:, None] + np.outer(self._shift - self._shift_wanted, left)
+        self._shift = shifts[:, -1]
+        return dict(zip(("heave", "pitch", "roll"), motion + shifts, strict=True))
 
     def _discretise(self) -> None:
         size, width, speed, air = len(self._state), self._model.width, self._tunnel.speed, self._air
@@ -90,7 +106,10 @@ class SprungSection:
 
         step = expm(rates * STEP)
         self._transition, self._response = step[:size, :size].copy(), step[:size, size:].copy()
-        self._steady_load = sum((grip.force for grip in self.grips.values()), np.zeros(3))
+        mean = np.array([0, to_loads[1, 0] * speed**2 * air.mean[1], 0])  # the springs' seats take the mean lift
+        steady = np.pad(to_loads * speed**2 * air.stiffness[:2, :2] * per_motion, (0, 1))
+        self.rest = np.linalg.solve(self.springs - steady, mean)
+        self._steady_load = sum((grip.force for grip in self.grips.values()), mean)
         self._gust_load = np.append(to_loads[:, 0] * speed**2 * air.stiffness[:2, 1], 0)
 
 

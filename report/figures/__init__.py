@@ -1,5 +1,6 @@
 """Figures, a file per subject."""
 
+from .cases import flutter_figure, twist_figure
 from .derivatives import TrueDerivative, derivatives_figure
 from .fits import fits_figure
 from .flow import flow_figure
@@ -13,8 +14,10 @@ __all__ = [
     "derivatives_figure",
     "fits_figure",
     "flow_figure",
+    "flutter_figure",
     "pressures_figure",
     "rendered",
     "save",
     "stability_figure",
+    "twist_figure",
 ]

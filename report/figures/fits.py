@@ -41,7 +41,7 @@ def fits_figure(result: Analysis, runs: slice = slice(8), height: float = 1.5) -
     fitted, rows = [run for run in result.runs[runs] if run.decays or run.forced], []
     if not (fitted and result.source):
         raise NothingToDrawError("There are no fits to draw. They need decays or forced runs, as `analyse` gives them.")
-    sources = {each.name: each for each in find_sources(result.source, cast(str | None, result.settings.get("rig")))}
+    sources = {each.name: each for each in find_sources(result.source, cast(str | None, result.settings.get("rig")))[0]}
     for run in fitted:
         with sources[run.file].open() as recording:
             rows.append(list(_forced(recording, run.forced) if run.forced else _decay(recording, run.decays[0])))

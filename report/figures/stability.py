@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ...analysis.results import Analysis, FlutterResult
 from ...identification.derivatives import MOTIONS
-from .style import MARKERS, NothingToDrawError, add_legend, colour, labelled, panels, plain
+from .style import MARKERS, NothingToDrawError, add_legend, colour, labelled_cases, panels, plain
 
 LOWEST_DAMPING = -2.0  # %
 
@@ -17,7 +17,7 @@ def stability_figure(*results: Analysis) -> Figure:
     Points are single decays, and lines follow from the derivatives.
 
     Args:
-        results: What `analyse` gave. Several are overlaid, each under its title.
+        results: What `analyse` gave. Several are overlaid, as are their cases.
 
     Raises:
         InputError: If they hold no decays.
@@ -25,7 +25,7 @@ def stability_figure(*results: Analysis) -> Figure:
     Example:
         >>> stability_figure(analyse("campaign.toml")).savefig("figure.pdf")  # doctest: +SKIP
     """
-    decayed = labelled([analysis for analysis in results if any(run.decays for run in analysis.runs)])
+    decayed = labelled_cases([analysis for analysis in results if any(run.decays for run in analysis.runs)])
     if not decayed:
         raise NothingToDrawError("There are no decays to draw. Frequency and damping come from those.")
     figure, (frequencies, dampings) = panels(2, 2, height=3.2)
@@ -34,12 +34,8 @@ def stability_figure(*results: Analysis) -> Figure:
         runs = [run for run in analysis.runs if not run.added_mass]
         modes = [(run.wind or 0.0, mode) for run in runs for decay in run.decays for mode in decay.modes]
         for number, motion in enumerate(MOTIONS):
-            look = {
-                "color": colour(number + 3 * index),
-                "marker": MARKERS[index % len(MARKERS)],
-                "ms": 4,
-                "alpha": 0.75,
-            }
+            shade = colour(index if len(decayed) > 1 else number)
+            look = {"color": shade, "marker": MARKERS[number], "ms": 4, "alpha": 0.75}
             if points := [(wind, mode.frequency, 100 * mode.damping) for wind, mode in modes if mode.motion == motion]:
                 winds, frequency, damping = np.array(points).T
                 legend = f"{motion}, {plain(label)}" if len(decayed) > 1 else motion
@@ -51,7 +47,7 @@ def stability_figure(*results: Analysis) -> Figure:
                 frequencies.plot(winds, np.array(curve.frequency)[swings], color=look["color"], lw=1)
                 dampings.plot(winds, 100 * np.array(curve.damping)[swings], color=look["color"], lw=1)
         if flutter:
-            _mark_onset(dampings, flutter)
+            _mark_onset(dampings, flutter, colour(index) if len(decayed) > 1 else None)
     highest = max(100 * mode.damping for a in decayed.values() for r in a.runs for d in r.decays for mode in d.modes)
     dampings.axhline(0, color="0.4", linewidth=0.8)
     dampings.set(
@@ -62,8 +58,10 @@ def stability_figure(*results: Analysis) -> Figure:
     return figure
 
 
-def _mark_onset(axes: Axes, flutter: FlutterResult) -> None:
-    if flutter.speed:
+def _mark_onset(axes: Axes, flutter: FlutterResult, shade: str | None) -> None:
+    if flutter.speed and shade:
+        axes.axvline(flutter.speed, color=shade, ls="--", lw=1)
+    elif flutter.speed:
         axes.axvline(
             flutter.speed, color="k", ls="--", lw=1, label=f"flutter at {flutter.speed:.3g} m/s, with its interval"
         )

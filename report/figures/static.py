@@ -1,11 +1,12 @@
 """Static coefficients against the angle, and pressures around the section."""
 
+from collections import defaultdict
 from itertools import count
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...analysis.results import Analysis
+from ...analysis.results import Analysis, StaticPoint
 from ...identification.repeats import clusters
 from .style import NothingToDrawError, add_legend, colour, labelled, panels, plain
 
@@ -29,10 +30,12 @@ def coefficients_figure(*results: Analysis) -> Figure:
     if not names:
         raise NothingToDrawError("There are no static coefficients to draw. They need static tests in wind.")
     (figure, all_axes), colours = panels(len(names), 3), map(colour, count())
+    polars: dict[str, list[StaticPoint]] = defaultdict(list)
     for label, analysis in labelled(results).items():
-        for series, shade in zip(
-            clusters(analysis.static, lambda point: np.log(point.wind), 0.05), colours, strict=False
-        ):
+        for point in analysis.static:
+            polars[", ".join(filter(None, (label, point.configuration, point.flow)))].append(point)
+    for label, polar in polars.items():
+        for series, shade in zip(clusters(polar, lambda point: np.log(point.wind), 0.05), colours, strict=False):
             for axes, name in zip(all_axes, names, strict=True):
                 found = [(np.degrees(p.angle), c.value, 2 * c.std) for p in series if (c := p.coefficients.get(name))]
                 legend = f"{plain(label)}, {series[0].wind:.1f} m/s"
@@ -65,7 +68,7 @@ def pressures_figure(*results: Analysis) -> Figure:
         x, z, *values = np.array(sorted((tap.x, tap.z, tap.mean, tap.rms) for tap in point.pressures)).T
         for number, axes in enumerate(all_axes):
             is_on_side = (z > 0) == bool(number % 2)
-            legend = f"{np.degrees(point.angle):.1f}°, {point.wind:.1f} m/s"
+            legend = plain(f"{point.case_name}, {point.wind:.1f} m/s")
             look = {"ms": 3, "lw": 0.8, "color": colour(index), "label": legend}
             axes.plot(x[is_on_side] / width, values[number // 2][is_on_side], "o-", **look)
             axes.set(xlabel="$x/B$, downwind", ylabel=("mean $C_p$", "RMS $C_p$")[number // 2])

@@ -11,8 +11,8 @@ from ...analysis.results import Analysis
 from ...common.errors import InputError
 from ...common.files import write_file
 
-COLOURS = ("#0b61a4", "#c8401e", "#2d8a4e", "#7b4fa3", "#b8860b", "#3a8f9b")
-MARKERS = "osD^v<"
+COLOURS = ("#0b61a4", "#c8401e", "#2d8a4e", "#7b4fa3", "#b8860b", "#3a8f9b", "#c2418f", "#555555", "#7a9a01", "#8c564b")
+MARKERS = "osD^v<>"
 THEORY = "0.35"
 FORMATS = (".png", ".pdf", ".svg")
 
@@ -35,6 +35,15 @@ def labelled(results: Sequence[Analysis]) -> dict[str, Analysis]:
         label = result.title or (result.source.resolve().stem if result.source else "measured")
         labels[f"{label} ({number})" if label in labels else label] = result
     return labels
+
+
+def labelled_cases(results: Sequence[Analysis]) -> dict[str, Analysis]:
+    """Each case of each, under its name."""
+    return {
+        (f"{label}, {name}" if len(results) > 1 else name) if name else label: case
+        for label, result in labelled(results).items()
+        for name, case in result.by_case().items()
+    }
 
 
 def panels(count: int, columns: int, height: float = 2.7) -> tuple[Figure, list[Axes]]:

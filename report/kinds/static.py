@@ -1,6 +1,7 @@
 """Static tests: the mean coefficients, and what their slopes say of stability."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from math import degrees
 
 from ...analysis.results import Analysis, RunResult, StaticPoint
@@ -15,10 +16,12 @@ FIGURES = {
 
 
 def tables(analysis: Analysis) -> Iterator[ResultTable]:
-    rows = []
+    polars: dict[str, list[Sequence[str]]] = defaultdict(list)
     for point in analysis.static:
-        rows += grouped((f"{point.wind:.2f}", f"{degrees(point.angle):.2f}"), _static_rows(point))
-    yield ResultTable("Static coefficients, on B", ("wind [m/s]", "angle [°]", "name", "value", "slope [1/rad]"), rows)
+        title = ", ".join(filter(None, ("Static coefficients, on B", point.configuration, point.flow)))
+        polars[title] += grouped((f"{point.wind:.2f}", f"{degrees(point.angle):.2f}"), _static_rows(point))
+    for title, rows in polars.items():
+        yield ResultTable(title, ("wind [m/s]", "angle [°]", "name", "value", "slope [1/rad]"), rows)
 
 
 def describe(run: RunResult) -> str:

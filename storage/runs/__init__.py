@@ -2,6 +2,7 @@
 
 from .reader import Run, is_a_run, open_run
 from .recovery import UnreadableError, reopen
+from .verification import runs_in
 from .writer import RunWriter
 
-__all__ = ["Run", "RunWriter", "UnreadableError", "is_a_run", "open_run", "reopen"]
+__all__ = ["Run", "RunWriter", "UnreadableError", "is_a_run", "open_run", "reopen", "runs_in"]

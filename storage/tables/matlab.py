@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from ...config.campaign import Reading
-from .table import Column, Table, require_size
+from .table import LABELS, Column, Table, require_size
 from .units import split_heading
 
 RATES, STEPS = ("fs", "rate", "sample_rate", "samplerate"), ("dt", "ts")
@@ -46,7 +46,12 @@ def read(path: Path, reading: Reading) -> Table:
         (name, unit), stated = split_heading(name), variables.get(f"units.{name}")
         unit = stated if isinstance(stated, str) else unit
         columns += [Column(name if len(rows) == 1 else f"{name}_{n}", unit, row, step) for n, row in enumerate(rows, 1)]
-    return Table(path, "MATLAB", columns, notes | {name: f"{value:g}" for name, value in scalars.items()})
+    labels = {
+        name: [cell if isinstance(cell, str) else "" for cell in np.atleast_1d(variables[name])]
+        for name in LABELS
+        if name in variables and name not in arrays
+    }
+    return Table(path, "MATLAB", columns, notes | {name: f"{value:g}" for name, value in scalars.items()}, [], labels)
 
 
 def _leaves(struct: Any, prefix: str) -> Iterator[tuple[str, Any]]:

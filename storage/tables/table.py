@@ -9,10 +9,12 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError, suggest
-from .units import UNITS, factor
+from ...common.units import UNITS
+from .units import DIMENSIONS, factor
 
 MAX_COLUMNS, MAX_VALUES = 2000, 200_000_000
 TIME_NAME = re.compile(r"t|(time|zeit|temps|tiempo|timestamp|x_value)(\b.*|_\d+)", re.IGNORECASE)
+LABELS = "configuration", "flow"  # the columns that hold text
 RATE_SETTING = "--rate, or `rate` under [reading]"
 
 
@@ -32,13 +34,14 @@ class Column:
 
 @dataclass
 class Table:
-    """`notes` are the file's own 'key: value' lines or scalars."""
+    """`notes` are the file's own 'key: value' lines or scalars. `labels` are its columns of text, by their `key`."""
 
     path: Path
     format: str
     listed: list[Column]
     notes: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    labels: dict[str, list[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.listed = [replace(column, name=column.name or f"column {n}") for n, column in enumerate(self.listed, 1)]
@@ -74,7 +77,8 @@ class Table:
     def scaled(self, column: Column, quantity: str) -> Floats:
         if (to_si := factor(quantity, column.unit)) is None:
             raise InputError(
-                f"{self.path}: '{column.unit}' is no unit for {quantity}. {suggest(column.unit, UNITS[quantity])}"
+                f"{self.path}: '{column.unit}' is no unit for {quantity}. "
+                f"{suggest(column.unit, list(UNITS[DIMENSIONS[quantity]])[:10])}"
             )
         return column.values * to_si
 

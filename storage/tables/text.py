@@ -15,10 +15,11 @@ from ...common.text import decoded
 from ...config.campaign import Reading
 from . import cells
 from .layout import Layout, find_layout, has_content, sampled
-from .table import Column, Table, require_size
+from .table import LABELS, Column, Table, key, require_size
 
 LONGEST_LINE = 100_000
 MOST_FOOTERS = 10
+MOST_LABELLED_ROWS = 5000  # in a longer table, `flow` is a signal
 LONG_RECORD = 20  # rows. In a shorter table, every row counts
 LOOKALIKES = {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u200b": ""}
 
@@ -46,6 +47,9 @@ def from_lines(path: Path, format: str, lines: list[str], decimal: str | None, l
     if not (layout and rows):
         raise InputError(f"{path} holds no rows of numbers. Give a table with one row per sample.")
     require_size(path, len(layout.headings), len(layout.headings) * len(rows))
+    labelled = {key(name): n for n, (name, _) in enumerate(layout.headings) if key(name) in LABELS}
+    labelled = labelled if len(rows) <= MOST_LABELLED_ROWS else {}
+    layout = layout._replace(numeric=[n for n in layout.numeric if n not in labelled.values()] or layout.numeric)
     warnings = list(_drop_the_end(path, lines, rows, layout))
     values = _numbers(path, lines, rows, layout, decimal or _decimal_mark(path, lines, rows, layout))
     columns = []
@@ -53,13 +57,21 @@ def from_lines(path: Path, format: str, lines: list[str], decimal: str | None, l
         layout.headings, chain(cells.split(lines[rows[0]], layout.separator), iter(str, None)), values, strict=False
     ):
         is_clock = cells.is_clock(cell)
-        if re.match(r"[+-]?\d+[.,]?\d* ?[^\d\s.,/-]", cell) and np.isnan(own).all():
+        if key(name) not in labelled and re.match(r"[+-]?\d+[.,]?\d* ?[^\d\s.,/-]", cell) and np.isnan(own).all():
             warnings.append(
                 f"{path}: '{name}' holds text such as '{cell[:20]}', and is not read. Move units to its heading."
             )
         columns.append(Column("time", "s", _clock_seconds(own, cell)) if is_clock else Column(name, unit, own))
     notes = (re.match(r'[#%"\s]*(\w[\w ]{0,40}): *([^\t;,"]*)', line) for line in lines[: layout.first])
-    return Table(path, format, columns, {note[1].lower(): note[2].strip() for note in notes if note}, warnings)
+    stated = {note[1].lower(): note[2].strip() for note in notes if note}
+    labels = {name: [_label(lines[row], layout.separator, n) for row in rows] for name, n in labelled.items()}
+    return Table(path, format, columns, stated, warnings, labels)
+
+
+def _label(line: str, separator: str | None, column: int) -> str:
+    """Without the ' that keeps a spreadsheet from taking it for a formula."""
+    cell = "".join(cells.split(line, separator)[column : column + 1])
+    return re.sub(r"(^|[,;])'(?=[\s\"]*[=+@-])", r"\1", cell)
 
 
 def _drop_the_end(path: Path, lines: list[str], rows: list[int], layout: Layout) -> Iterator[str]:

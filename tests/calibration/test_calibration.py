@@ -7,7 +7,6 @@ import pytest
 from lab import Lab, load_rig, windrig_json
 
 from windrig.analysis import analyse
-from windrig.analysis.options import Options
 from windrig.calibration import proposals
 from windrig.config.rig.rig import Rig
 from windrig.config.validation import load
@@ -79,7 +78,7 @@ def test_balance_and_delay(tmp_path):
         assert guided["changes"][0]["new"] == pytest.approx(4e-3, abs=3e-4)
     late = windrig_json("calibrate", "delay", lab.rig_file, "--from", lab.data, "--write")["changes"][0]["new"]
     assert late == pytest.approx(4e-3, abs=3e-4)
-    rows = analyse(lab.data, Options(rig=str(lab.rig_file))).derivatives
+    rows = analyse(lab.data, rig=lab.rig_file).derivatives
     assert error(rows, lab) < 0.01
 
 

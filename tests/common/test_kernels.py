@@ -38,7 +38,7 @@ from windrig.analysis.pipeline import Options, aggregate, fit, find_sources
 compile_kernels({has_decays})
 kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
 for path in {paths!r}:
-    fitted = [fit(each, Options()) for each in find_sources(pathlib.Path(path))] if path else []
+    fitted = [fit(each, Options()) for each in find_sources(pathlib.Path(path))[0]] if path else []
     aggregate(fitted, Options(is_forecast=True))
     print(sum(len(kernel.signatures) for kernel in kernels))
 """

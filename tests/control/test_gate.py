@@ -37,3 +37,12 @@ def test_an_unsure_forecast_still_keeps_below_its_own_speed():
 
 def test_a_wind_that_the_model_has_stood_stays_allowed():
     assert allowed(speed=11, lower=9, damping_trend=8) == 10
+
+
+def test_after_an_onset_the_first_wind_lies_below_the_last_calm_stage():
+    assert allowed_wind(Policy(share=0.8), None, 0, on_trust=9.0, onset=6.0) == pytest.approx(3.2)
+
+
+def test_no_forecast_allows_the_wind_of_an_onset():
+    forecast = FlutterResult(speed=30, searched=60, solver="", winds=[], curves=[], warnings=[])
+    assert allowed_wind(Policy(share=0.8), forecast, 3, on_trust=9.0, onset=6.0) == pytest.approx(4.8)

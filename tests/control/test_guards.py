@@ -140,3 +140,16 @@ def test_strong_turbulence_alone_spoils_no_run(sprung):
 def test_a_falling_wind_is_not_taken_for_turbulence(sprung):
     sprung.trip(2, wind=lambda time: 10 - time)
     assert has_left_tolerance(sprung.rig, sprung.history, 10)
+
+
+def test_a_model_that_is_being_turned_has_room_for_that_in_still_air_only(sprung):
+    sprung.history.turning = 0.1
+    assert (sprung.trip(pitch=0.2), sprung.trip(pitch=0.25)) == (None, "pitch")
+    assert sprung.trip(1, pitch=0.2, wind=8) == "pitch"
+
+
+def test_sensors_that_are_not_tared_are_guarded_from_the_models_rest(tmp_path):
+    blocks = Blocks(tmp_path, edits=[('measures = "position"', 'measures = "position"\nabsolute = true')])
+    blocks.trip(2, pitch=0.1)
+    blocks.history.take_tare(2)
+    assert (blocks.trip(pitch=0.2), blocks.trip(pitch=-0.05)) == (None, "pitch")

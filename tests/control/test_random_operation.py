@@ -17,7 +17,7 @@ from windrig.control.service import requests
 SECONDS = 120
 STANDING = 8  # rpm
 MAX_ON_TIME = 25
-HANDS_IN = ("set_crank", "set_angle", "add_mass")
+HANDS_IN = ("set_crank", "set_angle", "add_mass", "set_flow")
 EDITS = [("unit = 1 ", "timeout = 0.05\nunit = 1 "), ("idle_time = 600.0", "idle_time = 20.0")]
 QUICK_FAN = FAN, ("ramp = 1.0 }", "ramp = 4.0, timeout = 0.05 }")
 SPRUNG = [*EDITS, ("max_on_time = 300.0", f"max_on_time = {MAX_ON_TIME}")]
@@ -130,7 +130,7 @@ def faults_of(rig):
 def random_step(rig, random):
     step = {"wind": random.choice([0, 0, 4, 8]), "duration": random.choice([3, 6, 30])}
     if rig.release:
-        extra = random.choice([{}, {}, {"wind": 23}, {"wind": 0, "added_mass": 0.2}])
+        extra = random.choice([{}, {}, {"wind": 23}, {"wind": 0, "added_mass": 0.2}, {"flow": "grid"}])
         return step | {"test": "decay"} | extra
     forced = {"test": "forced", "motion": random.choice(["heave", "pitch"]), "frequency": random.choice([2, 4])}
     return step | random.choice([forced, forced, {"test": "static", "angle": random.choice([0, 0.05])}])

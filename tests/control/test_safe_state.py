@@ -112,13 +112,13 @@ def test_a_wind_is_noted_if_it_may_have_tripped_the_guard(watched, tmp_path, gua
     lab = watched()
     lab.run(0.1, wind)
     lab.safety.latch(Trip(guard, "Why."))
-    assert Marks(tmp_path).tripped_wind == noted
+    assert Marks(tmp_path).tripped_wind("any") == noted
 
 
 def test_the_least_wind_that_tripped_a_guard_is_kept(tmp_path):
     for wind in (9, 7, 8):
         Marks(tmp_path).note_trip(wind)
-    assert Marks(tmp_path).tripped_wind == 7
+    assert Marks(tmp_path).tripped_wind("any") == 7
 
 
 def test_a_sensor_below_half_the_fans_wind_is_not_believed_until_it_recovers(watched):
@@ -245,3 +245,10 @@ def test_safe_reports_a_stop_that_it_cannot_confirm(abandoned, fault, cause):
     abandoned.simulated.inject(["no_trip:main", f"{fault}:main"])
     [problem] = safe(abandoned)
     assert cause in problem
+
+
+def test_a_trip_counts_for_its_own_case_only(tmp_path):
+    marks = Marks(tmp_path)
+    marks.case = "steep"
+    marks.note_trip(9)
+    assert [Marks(tmp_path).tripped_wind(case) for case in ("steep", "level")] == [9, None]

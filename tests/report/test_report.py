@@ -47,7 +47,7 @@ def test_a_report_overlays_campaigns_stands_alone_and_keeps_text_as_text(tmp_pat
 
     windrig_json("report", campaign, runs, "--out", tmp_path / "r.html", "--figures", tmp_path / "figures")
     page = Page(tmp_path / "r.html")
-    for expected in (TITLE, "<b>.h5 is left out", "simulated runs", "Strouhal", "2.640", "windrig 0."):
+    for expected in (TITLE, "<b>.h5 is left out", "simulated runs", "0.4113 ± 0.0023", "2.640", "windrig 0."):
         assert expected in page.text
     assert 26 < float(re.search(r"Flutter at ([\d.]+) m/s \(95 %", page.text)[1]) < 28.5
     assert ("script" in page.tags, {link[:10] for link in page.links}) == (False, {"data:image"})

@@ -106,8 +106,10 @@ class SteppedLab:
     def start_step(self, test, **settings):
         requests.start_step(self.runner, _request(), {"test": test, **settings})
 
-    def start_sweep(self, *steps, **policy):
-        requests.start_sweep(self.runner, _request(), {"step": steps, "sweep": policy})
+    def start_sweep(self, *steps, configuration=(), **policy):
+        requests.start_sweep(
+            self.runner, _request(), {"step": steps, "sweep": policy, "configuration": dict(configuration)}
+        )
 
     def resume(self):
         requests.resume(self.runner, _request())

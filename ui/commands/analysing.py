@@ -1,13 +1,12 @@
 """The one set of options that `analyse`, `report` and `export` share."""
 
-import inspect
-from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from math import radians
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from .options import OnlyAngle, OnlyConfiguration, OnlyFlow, in_radians
 
 if TYPE_CHECKING:
     from ...analysis.results import Analysis
@@ -27,24 +26,17 @@ class Analyser:
     rig: Annotated[str | None, typer.Option("--rig", help="A rig file whose calibration replaces the runs' own.")] = (
         None
     )
+    angle: OnlyAngle = None
+    configuration: OnlyConfiguration = None
+    flow: OnlyFlow = None
 
     def __call__(self, source: Path) -> "Analysis":
         from ...analysis.api import analyse
         from ..views.progress import working
 
-        options: dict[str, Any] = asdict(self) | {"amplitude": self.amplitude and radians(self.amplitude)}
+        options: dict[str, Any] = asdict(self) | {
+            "amplitude": in_radians(self.amplitude),
+            "angle": in_radians(self.angle),
+        }
         with working() as progress:
             return analyse(source, **options, progress=progress)
-
-
-def with_analyser(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command those options in place of its parameter `analyser`."""
-    own, shared = inspect.signature(command).parameters, inspect.signature(Analyser).parameters
-
-    def run(**given: Any) -> None:
-        command(analyser=Analyser(**{name: given.pop(name) for name in shared}), **given)
-
-    listed = [each for name in own for each in (shared.values() if name == "analyser" else [own[name]])]
-    signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in listed])
-    run.__name__, run.__doc__, vars(run)["__signature__"] = command.__name__, command.__doc__, signature
-    return run

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from ..views.console import print_json, print_warnings
-from .analysing import Analyser, with_analyser
-from .options import Decimal, Json, Rate, SheetName, SourceArgument, parse_reading
+from .analysing import Analyser
+from .options import Decimal, Json, Rate, SheetName, SourceArgument, parse_reading, with_options
 
 
 def modes(
@@ -37,7 +37,7 @@ def modes(
     print_warnings(warnings)
 
 
-@with_analyser
+@with_options(Analyser)
 def analyse(source: SourceArgument, analyser: Analyser, json: Json = False) -> None:
     """Identify the flutter derivatives and static coefficients of every step."""
     from ..views.tables import print_analysis

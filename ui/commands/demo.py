@@ -33,12 +33,16 @@ def demo(
     # The presets stay well below flutter, and a forecast after each step would double the demo's time.
     analysis, truth = rehearse(source or presets.folder_of(preset), folder, may_predict=bool(source))
     if json:
-        rows = [{**row.model_dump(), "truth": truth(row.name, row.reduced_velocity)} for row in analysis.derivatives]
+        rows = [
+            {**row.model_dump(), "truth": truth(row.name, row.reduced_velocity, row.angle)}
+            for row in analysis.derivatives
+        ]
         files = {"picture": str(folder / PICTURE), "report": str(folder / REPORT)}
         print_json({**analysis.model_dump(), "derivatives": rows, **files})
     else:
         print_tables(table for table in result_tables(analysis) if not table.lists_runs)
-        out().print(comparison_table(analysis, truth))
+        for case in (case for case in analysis.by_case().values() if case.derivatives):
+            out().print(comparison_table(case, truth))
         print_flutter(analysis)
     print_warnings(analysis.warnings)
     err().print(f"The runs are in {folder}, and the report is {folder / REPORT}.")

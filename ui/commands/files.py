@@ -7,8 +7,8 @@ import typer
 
 from ...common.errors import InputError, suggest
 from ..views.console import err, out, print_json, print_warnings
-from .analysing import Analyser, with_analyser
-from .options import Decimal, Json, Rate, SheetName, parse_reading
+from .analysing import Analyser
+from .options import Decimal, Json, Rate, SheetName, parse_reading, with_options
 
 
 def inspect(
@@ -33,12 +33,12 @@ def inspect(
     print_warnings(found.warnings)
 
 
-@with_analyser
+@with_options(Analyser)
 def export(
     source: Annotated[Path, typer.Argument(metavar="RUN.h5|DATA|campaign.toml", help="One run's samples, or results.")],
     target: Annotated[Path, typer.Option("--out", help="A .csv, .xlsx or .mat file.")],
     analyser: Analyser,
-    table: Annotated[str | None, typer.Option(help="Only derivatives, static, modes or pressures.")] = None,
+    table: Annotated[str | None, typer.Option(help="Only this table, such as derivatives, static or modes.")] = None,
     json: Json = False,
 ) -> None:
     """Write a run or the results as CSV, Excel or MATLAB."""

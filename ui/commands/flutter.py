@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..views.console import out, print_json, print_warnings
-from .options import Decimal, Json, SheetName, StructureFile
+from .options import Decimal, Json, OnlyAngle, OnlyConfiguration, OnlyFlow, SheetName, StructureFile, in_radians
 
 
 def flutter(
@@ -21,18 +21,34 @@ def flutter(
         tuple[float, Path] | None,
         typer.Option(metavar="WIND FILE.csv", help="Save the motion after a release at this wind."),
     ] = None,
+    amplitude: Annotated[
+        float | None, typer.Option(help="Use the forced tests nearest to this pitch amplitude, in degrees.")
+    ] = None,
+    angle: OnlyAngle = None,
+    configuration: OnlyConfiguration = None,
+    flow: OnlyFlow = None,
     decimal: Decimal = None,
     sheet: SheetName = None,
     json: Json = False,
 ) -> None:
     """Find the flutter speed of a section or a bridge."""
     from ...analysis.api import flutter_speed
+    from ...report.kinds import flutter_table
     from ...report.wording import flutter_lines
     from ..views.flutter import curves_table
+    from ..views.layout import print_tables
     from ..views.progress import working
 
     search = partial(flutter_speed, smoothing=smoothing, solver=solver, max_wind=max_wind, response=response)
+    search = partial(
+        search, amplitude=in_radians(amplitude), angle=in_radians(angle), configuration=configuration, flow=flow
+    )
     with working() as progress:
         result = search(structure_file, derivatives, convention, decimal=decimal, sheet=sheet, progress=progress)
-    print_json(result) if json else out().print(curves_table(result), "\n".join(flutter_lines(result)))
+    if json:
+        print_json(result)
+    else:
+        out().print(curves_table(result))
+        print_tables([flutter_table([(case, case) for case in result.cases])])
+        out().print("\n".join(flutter_lines(result, len(result.cases) > 1)))
     print_warnings(result.warnings)

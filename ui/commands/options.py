@@ -1,7 +1,10 @@
 """Arguments and options that several commands share."""
 
+import inspect
+import math
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -20,6 +23,13 @@ SourceArgument = Annotated[Path, typer.Argument(metavar="DATA|campaign.toml", he
 Rate = Annotated[float | None, typer.Option(help="Samples per second, in place of a time column.")]
 Decimal = Annotated[str | None, typer.Option(help="The decimal sign, . or , where the file leaves it open.")]
 SheetName = Annotated[str | None, typer.Option("--sheet", help="The Excel sheet, TDMS group or MATLAB variable.")]
+OnlyAngle = Annotated[float | None, typer.Option("--angle", help="Only the cases at this angle of attack, in degrees.")]
+OnlyConfiguration = Annotated[str | None, typer.Option("--configuration", help="Only the cases with this label.")]
+OnlyFlow = Annotated[str | None, typer.Option("--flow", help="Only the cases with this label.")]
+
+
+def in_radians(degrees: float | None) -> float | None:
+    return degrees and math.radians(degrees)
 
 
 def parse_reading(rate: float | None, decimal: str | None, sheet: str | None) -> "Reading":
@@ -27,3 +37,22 @@ def parse_reading(rate: float | None, decimal: str | None, sheet: str | None) ->
     from ...config.validation import validate
 
     return validate(Reading, {"rate": rate, "decimal": decimal, "sheet": sheet}, "The options")
+
+
+def with_options(group: type) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the fields of a dataclass as options, in place of its parameter of that type."""
+    shared = inspect.signature(group).parameters
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        own = inspect.signature(command).parameters.values()
+        slot = next(each for each in own if each.annotation is group)
+
+        def run(**given: Any) -> None:
+            command(**{slot.name: group(**{name: given.pop(name) for name in shared})}, **given)
+
+        listed = [option for each in own for option in (shared.values() if each is slot else [each])]
+        signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in listed])
+        run.__name__, run.__doc__, vars(run)["__signature__"] = command.__name__, command.__doc__, signature
+        return run
+
+    return decorate

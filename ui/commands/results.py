@@ -8,8 +8,8 @@ import typer
 
 from ...common.errors import InputError
 from ..views.console import err, print_json, print_warnings
-from .analysing import Analyser, with_analyser
-from .options import Address, Json
+from .analysing import Analyser
+from .options import Address, Json, with_options
 
 
 def watch(
@@ -26,7 +26,7 @@ def watch(
         server.serve_forever()
 
 
-@with_analyser
+@with_options(Analyser)
 def report(
     sources: Annotated[list[Path], typer.Argument(metavar="DATA|campaign.toml...", help="Several are overlaid.")],
     analyser: Analyser,

@@ -15,7 +15,7 @@ from ...config.rig import Rig
 from ...control.connection import Connection
 from ...control.protocol import JobStatus, Status
 from ...report.figures import derivatives_figure, fits_figure, stability_figure
-from ...report.wording import step_name, verdict
+from ...report.wording import headline, step_name
 
 INTERVAL, PATIENCE = 0.1, 2.0
 KEPT_POINTS = 1200
@@ -55,7 +55,7 @@ class ServiceMonitor:
                 "job": job and job.model_dump(include={"activity", "progress", "outcome", "reason", "owner"}),
                 "step": job and step_name(job.step),
                 "sweep": job and job.sweep and job.sweep.model_dump(include={"done", "total", "is_pausing"}),
-                "flutter": verdict(self._flutter) if rig.release else "",
+                "flutter": headline(self._flutter) if rig.release else "",
                 "limits": rig.limits.model_dump(),
                 "traces": {name: list(trace) for name, trace in self._traces.items()},
                 "trace_seconds": KEPT_POINTS * self._interval,

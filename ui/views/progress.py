@@ -15,7 +15,7 @@ from ...config.rig import Rig
 from ...control.client import Client
 from ...control.protocol import Prompt, Status, SweepReport
 from ...report.kinds import describe_run
-from ...report.wording import cross_checks, verdict
+from ...report.wording import cross_checks, headline
 from .console import err, print_warnings
 from .sweeps import step_lines
 
@@ -90,7 +90,7 @@ class JobDisplay:
                 err().print("\n".join(step_lines(number, report)))
         if sweep.forecasts and self._is_new(("forecast", sweep.forecasts)):
             checks = cross_checks(sweep.flutter) if sweep.flutter else ()
-            err().print(" ".join([verdict(sweep.flutter), *checks]), style="bold")
+            err().print(" ".join([headline(sweep.flutter), *checks]), style="bold")
 
     def _announce(self, prompt: Prompt, is_awaited: bool) -> None:
         if prompt.alarm:

@@ -7,7 +7,9 @@ from typing import Any, cast
 
 import typer
 
-from ...report.wording import step_name, verdict
+from ...report.wording import headline, step_name
+
+PLAIN_CASE = dict.fromkeys(("configuration", "flow", "angle"))  # which an older service does not name
 
 
 def print_status(status: dict[str, Any]) -> None:
@@ -34,7 +36,9 @@ def _rows(status: SimpleNamespace) -> Iterator[tuple[str, str, str | None]]:
             pausing = "; pausing" if sweep["is_pausing"] else ""
             yield "sweep", f"{sweep['done']} of {sweep['total']} steps are done{pausing}", None
         if sweep and sweep["flutter"]:
-            yield "flutter", verdict(cast(Any, SimpleNamespace(**sweep["flutter"]))), None
+            yield "flutter", headline(cast(Any, SimpleNamespace(**PLAIN_CASE | sweep["flutter"]))), None
+    if steps := getattr(status, "unfinished_steps", 0):
+        yield "resume", f"A sweep is unfinished, with {steps} steps to go. `windrig resume` goes on with it.", "yellow"
     if refused := [f"{count} {why}" for why, count in status.refused.items() if count]:
         yield "refused", ", ".join(refused), None
     if status.fault:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from rich.table import Table
 
 from ...analysis.results import Analysis, Derivative
-from ...report.kinds import result_tables
-from ...report.layout import ResultTable, plus_minus
+from ...report.kinds import flutter_table, result_tables
+from ...report.layout import ResultTable, plus_minus, shown_amplitude
 from ...report.wording import flutter_lines
 from .console import out, print_warnings
 from .layout import new_table, print_tables
@@ -20,17 +20,20 @@ if TYPE_CHECKING:
 
 def print_analysis(analysis: Analysis, warnings_only: bool = False) -> None:
     if not warnings_only:
-        print_tables([*result_tables(analysis), _rational_table(analysis)])
-        if analysis.derivatives:
-            out().print(derivatives_table(analysis))
+        print_tables(result_tables(analysis))
+        for case in (case for case in analysis.by_case().values() if case.derivatives):
+            print_tables([_rational_table(case)])
+            out().print(derivatives_table(case))
         print_flutter(analysis)
     print_warnings(analysis.warnings)
 
 
 def print_flutter(analysis: Analysis) -> None:
     if analysis.flutter:
-        out().print("\n".join(flutter_lines(analysis.flutter)))
-        print_warnings(analysis.flutter.warnings if analysis.flutter.is_known else ())
+        print_tables([flutter_table([(case, case.flutter) for case in analysis.cases], analysis.twist)])
+        out().print("\n".join(flutter_lines(analysis.flutter, len(analysis.cases) > 1)))
+        own = [warning for warning in analysis.flutter.warnings if warning not in analysis.warnings]
+        print_warnings(own if analysis.flutter.is_known else ())
 
 
 def _rational_table(analysis: Analysis) -> ResultTable:
@@ -46,9 +49,9 @@ def derivatives_table(analysis: Analysis) -> Table:
     return _by_step(analysis, ["value ± std"], lambda row: [plus_minus(row.value, row.std)])
 
 
-def comparison_table(analysis: Analysis, truth: Callable[[str, float], float]) -> Table:
+def comparison_table(analysis: Analysis, truth: Callable[[str, float, float], float]) -> Table:
     def cells(row: Derivative) -> list[str]:
-        true = truth(row.name, row.reduced_velocity)
+        true = truth(row.name, row.reduced_velocity, row.angle)
         return [plus_minus(row.value, row.std), f"{true:.3f}", f"{row.value - true:+.3f}"]
 
     return _by_step(analysis, ["identified", "truth", "error"], cells)
@@ -57,11 +60,15 @@ def comparison_table(analysis: Analysis, truth: Callable[[str, float], float]) -
 def _by_step(analysis: Analysis, headings: list[str], cells: Callable[[Derivative], list[str]]) -> Table:
     methods = ", ".join(dict.fromkeys(row.method for row in analysis.derivatives))
     title = f"Flutter derivatives ({analysis.convention}, {methods}{', simulated' if analysis.simulated else ''})"
-    table = new_table(title, "wind [m/s]", "runs", "name", "U/(fB)", *headings)
+    title += f", {analysis.derivatives[0].case_name}" if analysis.has_cases and analysis.derivatives else ""
+    forced = ["amplitude"] if any(row.amplitude for row in analysis.derivatives) else []
+    table = new_table(title, "wind [m/s]", "runs", *forced, "name", "U/(fB)", *headings)
     for _, step in groupby(analysis.derivatives, lambda row: row.step):
         for index, row in enumerate(step):
-            lead = ["", ""] if index else [f"{row.wind:.2f}", str(row.repeats)]
-            table.add_row(*lead, row.name, f"{row.reduced_velocity:.2f}", *cells(row))
+            lead = [f"{row.wind:.2f}", str(row.repeats), *(shown_amplitude(row, analysis.convention) for _ in forced)]
+            table.add_row(
+                *("" if index else cell for cell in lead), row.name, f"{row.reduced_velocity:.2f}", *cells(row)
+            )
         table.add_section()
     return table
 

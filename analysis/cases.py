@@ -1,0 +1,63 @@
+"""Split the fits by case, and give each case the still air that it needs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..config.cases import Case, Setting
+from .findings import Measured
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """One recording. Without a case and a setting, it could not be read."""
+
+    measured: Measured[Any]
+    case: Case | None = None
+    setting: Setting | None = None
+    simulated: bool = False
+    title: str = ""
+
+
+@dataclass
+class Group:
+    """One kind of test in one case. `lenders` are the cases whose still air it takes."""
+
+    case: Case
+    test: str
+    fits: dict[Setting, list[Any]] = field(default_factory=dict)
+    lenders: list[Case] = field(default_factory=list)
+
+    @property
+    def has_wind(self) -> bool:
+        return any(setting.wind for setting in self.fits)
+
+    def references_for(self, setting: Setting) -> dict[Setting, list[Any]]:
+        return {other: fits for other, fits in self.fits.items() if setting.refers_to(other)}
+
+
+def split_by_case(fitted: Sequence[Fitted], references: Sequence[Fitted]) -> list[Group]:
+    """By configuration and flow as they first come, and by rising angle. The `references` only lend their still air."""
+    groups: dict[tuple[Case, str], Group] = {}
+    for each in (*references, *fitted):
+        if each.case and each.setting and each.measured.fits:
+            group = groups.setdefault((each.case, each.setting.test), Group(each.case, each.setting.test))
+            group.fits.setdefault(each.setting, []).extend(each.measured.fits)
+    wanted = dict.fromkeys((each.case, each.setting.test) for each in fitted if each.case and each.setting)
+    order = list(dict.fromkeys((case.configuration, case.flow) for case, _ in wanted))
+    own = [_with_still_air(groups[key], list(groups.values())) for key in wanted if key in groups]
+    return sorted(own, key=lambda group: (order.index((group.case.configuration, group.case.flow)), group.case.angle))
+
+
+def _with_still_air(group: Group, groups: list[Group]) -> Group:
+    """Its own comes first, and then that of the nearest case. But the very reference beats any stand-in."""
+    case, whole = group.case, Group(group.case, group.test, dict(group.fits))
+    others = [other for other in groups if other is not group and other.case.shares_still_air_with(case)]
+    others.sort(key=lambda other: (abs(other.case.angle - case.angle), other.case.flow != case.flow))
+    for setting in group.fits:
+        offers = [(other.case, found) for other in (whole, *others) if (found := other.references_for(setting))]
+        if offers:
+            lender, found = max(offers, key=lambda offer: setting.reference in offer[1])
+            whole.fits = found | whole.fits
+            whole.lenders += [] if lender in (case, *whole.lenders) else [lender]
+    return whole

@@ -1,0 +1,107 @@
+"""The air of each case, from theory, a table or measurements."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...config.campaign import Reading
+from ...config.quantities import shown
+from ...identification.aerodynamics import AerodynamicModel, flat_plate
+from ...identification.derivatives import MOTIONS, PLACES
+from ...identification.flutter import fit_aerodynamics
+from ...identification.repeats import SAME_AMPLITUDE, clusters
+from ..findings import Progress
+from ..options import Options
+from ..pipeline import analyse_with_models
+from ..results import Analysis, Derivative, OfCase
+from .table import collect_points, needed_smoothing, read_derivatives
+
+ENOUGH_POINTS = 3  # for a curve
+
+
+class CaseAir(NamedTuple):
+    """A case without derivatives has no `air`. `amplitudes` are those of the forced tests that it rests on."""
+
+    case: OfCase
+    air: AerodynamicModel | None
+    amplitudes: dict[str, float]
+    warnings: list[str]
+
+
+class AirChoices(NamedTuple):
+    """`selection` holds the cases and the pitch amplitude that are wanted."""
+
+    convention: str | None = None
+    smoothing: str = "auto"
+    reading: Reading = Reading()
+    selection: Options = Options()
+
+
+def read_airs(source: str, choices: AirChoices, progress: Progress) -> tuple[list[CaseAir], list[str]]:
+    """And the warnings of the source."""
+    selection = choices.selection
+    if source == "flat-plate":
+        case = OfCase(configuration=selection.configuration, flow=selection.flow, angle=selection.angle or 0.0)
+        return [CaseAir(case, AerodynamicModel(flat_plate), {}, [])], []
+    if not (path := Path(source)).exists():
+        raise InputError(f"There is no {path}. Give flat-plate, a table, a folder of runs or a campaign.toml.")
+    if path.is_dir() or path.suffix.lower() in (".toml", ".h5"):
+        analysis, fitted = analyse_with_models(path, selection.model_copy(update={"amplitude": None}), progress)
+        airs, warnings = list(measured_airs(analysis, fitted, choices)), analysis.warnings
+    else:
+        rows, warnings, stated = read_derivatives(path, choices.convention, choices.reading)
+        cases: dict[str, list[Derivative]] = defaultdict(list)
+        for row in rows:
+            cases[row.case_key].append(row)
+        airs = [_fitted_air(own[0], own, choices, stated) for own in cases.values() if selection.selects(own[0])]
+        if cases and not airs:
+            raise InputError(
+                f"{path} has no such case. Choose from: {'; '.join(own[0].case_name for own in cases.values())}."
+            )
+    if not any(each.air for each in airs):
+        raise InputError(f"{path} gives no flutter derivatives. Add decays or forced tests in wind.")
+    return airs, warnings
+
+
+def measured_airs(
+    analysis: Analysis, fitted: Sequence[AerodynamicModel | None], choices: AirChoices
+) -> Iterator[CaseAir]:
+    for case, air in zip(analysis.cases, fitted, strict=True):
+        is_taken = air and choices.smoothing == "auto"
+        yield CaseAir(case, air, {}, []) if is_taken else _fitted_air(case, case.derivatives, choices, "rational")
+
+
+def _fitted_air(case: OfCase, rows: list[Derivative], choices: AirChoices, usual: str | None) -> CaseAir:
+    kept, amplitudes, warnings = [row for row in rows if not row.amplitude], {}, []
+    for column, motion in enumerate(MOTIONS):
+        forced = [row for row in rows if row.amplitude and PLACES[row.name][1] == column]
+        levels = {
+            _mean_amplitude(own): own
+            for own in clusters(forced, lambda row: np.log(row.amplitude or 1), SAME_AMPLITUDE)
+        }
+        if levels:
+            amplitudes[motion] = _chosen_amplitude(levels, choices.selection.amplitude if motion == "pitch" else None)
+            kept += levels[amplitudes[motion]]
+        if len(levels) > 1:
+            warnings.append(
+                f"The {motion} was forced at {', '.join(shown(motion, level, 3) for level in levels)}. "
+                f"The flutter speed uses the derivatives at {shown(motion, amplitudes[motion], 3)}."
+            )
+    points = collect_points(kept)
+    smoothing = (usual or needed_smoothing(points)) if choices.smoothing == "auto" else choices.smoothing
+    return CaseAir(case, fit_aerodynamics(points, smoothing) if points else None, amplitudes, warnings)
+
+
+def _mean_amplitude(rows: list[Derivative]) -> float:
+    return float(np.mean([row.amplitude or 0 for row in rows]))
+
+
+def _chosen_amplitude(levels: dict[float, list[Derivative]], wanted: float | None) -> float:
+    """Flutter starts from small motions, so unless one is wanted, it is the smallest that has enough points."""
+    if wanted:
+        return min(levels, key=lambda level: abs(np.log(level / wanted)))
+    return max(levels, key=lambda level: min(ENOUGH_POINTS, len({row.reduced_velocity for row in levels[level]})))
