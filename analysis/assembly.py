@@ -12,8 +12,8 @@ from ..config.quantities import case_name
 from ..config.steps import STEPS
 from ..identification.conventions import rule_for
 from ..identification.derivatives import NAMES
-from .cases import Fitted, Group
-from .findings import Findings
+from .cases import Fitted
+from .findings import Findings, Group
 from .kinds import KINDS
 from .options import Options
 from .results import Analysis, CaseResult, Curve, Derivative, FlutterResult, ModelSummary, OfCase, Rows
@@ -124,7 +124,13 @@ def _published(rows: list[Derivative], step: int, convention: str) -> Iterator[D
         if form := rule_for(convention)(row.name, row.reduced_velocity):
             name, factor = form
             yield row.model_copy(
-                update={"name": name, "value": factor * row.value, "std": abs(factor) * row.std, "step": step}
+                update={
+                    "name": name,
+                    "value": factor * row.value,
+                    "std": abs(factor) * row.std,
+                    "step": step,
+                    "budget": {source: abs(factor) * std for source, std in row.budget.items()},
+                }
             )
 
 

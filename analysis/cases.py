@@ -1,11 +1,12 @@
 """Split the fits by case, and give each case the still air that it needs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..config.cases import Case, Setting
-from .findings import Measured
+from ..config.rig import Uncertainty
+from .findings import Group, Measured
 
 
 @dataclass(frozen=True)
@@ -17,23 +18,7 @@ class Fitted:
     setting: Setting | None = None
     simulated: bool = False
     title: str = ""
-
-
-@dataclass
-class Group:
-    """One kind of test in one case. `lenders` are the cases whose still air it takes."""
-
-    case: Case
-    test: str
-    fits: dict[Setting, list[Any]] = field(default_factory=dict)
-    lenders: list[Case] = field(default_factory=list)
-
-    @property
-    def has_wind(self) -> bool:
-        return any(setting.wind for setting in self.fits)
-
-    def references_for(self, setting: Setting) -> dict[Setting, list[Any]]:
-        return {other: fits for other, fits in self.fits.items() if setting.refers_to(other)}
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
 
 
 def split_by_case(fitted: Sequence[Fitted], references: Sequence[Fitted]) -> list[Group]:
@@ -43,6 +28,7 @@ def split_by_case(fitted: Sequence[Fitted], references: Sequence[Fitted]) -> lis
         if each.case and each.setting and each.measured.fits:
             group = groups.setdefault((each.case, each.setting.test), Group(each.case, each.setting.test))
             group.fits.setdefault(each.setting, []).extend(each.measured.fits)
+            group.uncertainty = each.uncertainty
     wanted = dict.fromkeys((each.case, each.setting.test) for each in fitted if each.case and each.setting)
     order = list(dict.fromkeys((case.configuration, case.flow) for case, _ in wanted))
     own = [_with_still_air(groups[key], list(groups.values())) for key in wanted if key in groups]
@@ -51,7 +37,7 @@ def split_by_case(fitted: Sequence[Fitted], references: Sequence[Fitted]) -> lis
 
 def _with_still_air(group: Group, groups: list[Group]) -> Group:
     """Its own comes first, and then that of the nearest case. But the very reference beats any stand-in."""
-    case, whole = group.case, Group(group.case, group.test, dict(group.fits))
+    case, whole = group.case, replace(group, fits=dict(group.fits), lenders=[])
     others = [other for other in groups if other is not group and other.case.shares_still_air_with(case)]
     others.sort(key=lambda other: (abs(other.case.angle - case.angle), other.case.flow != case.flow))
     for setting in group.fits:

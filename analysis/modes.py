@@ -8,7 +8,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import IdentificationError, InputError, suggest
 from ..config.campaign import Reading
-from ..identification.decay import Decay, find_decays, identify_decay, measure_levels, method_named
+from ..identification.decay import Decay, envelopes, find_decays, identify_decay, method_named
 from ..identification.derivatives import MOTIONS
 from ..identification.signals import checked_signals
 from ..storage.runs import is_a_run, open_run
@@ -39,7 +39,9 @@ def find_modes(
     except InputError as error:
         raise IdentificationError(f"{path}: {error}") from None
     results = [
-        summarise_decay(decay, rate, measure_levels(signals, rate, decay), _strongest_channels(decay))
+        summarise_decay(
+            decay, rate, envelopes(signals[:, decay.window], rate, decay.fit.poles, _strongest_channels(decay))
+        )
         for decay in decays
     ]
     warnings = [

@@ -8,25 +8,25 @@ from typing import Any
 
 from ..common.cores import on_all_cores
 from ..common.errors import IdentificationError, InputError, listing, suggest
-from ..identification.aerodynamics import AerodynamicModel
+from ..config.cases import Case
 from ..identification.conventions import rule_for
 from .assembly import assemble, findings_by_case
-from .cases import Fitted, Group, split_by_case
-from .findings import Findings, Measured, Progress, quietly
+from .cases import Fitted, split_by_case
+from .findings import Findings, Group, Measured, Progress, quietly
 from .kinds import KINDS
 from .options import Options
 from .records.recordings import Recording, Source, find_sources
 from .results import Analysis, RunResult
 
-JOINT_FIT_SECONDS = 0.1  # about, for each record
+JOINT_FIT_SECONDS = 0.03  # about, for each record
 
 
 def analyse_with_models(
     path: Path, options: Options, progress: Progress = quietly
-) -> tuple[Analysis, list[AerodynamicModel | None]]:
+) -> tuple[Analysis, list[list[Findings]]]:
     """The analysis of a data folder or a campaign. It is an error if nothing comes of it.
 
-    Beside it comes, for each of its cases, the joint fit's air if that accounts for all the case's derivatives.
+    Beside it come, for each of its cases, the findings that have given derivatives.
     """
     methods = dict.fromkeys(name for kind in KINDS.values() for name in kind.METHODS)
     if options.method not in methods:
@@ -45,8 +45,7 @@ def analyse_with_models(
         raise InputError(listing(f"No result from {path}", analysis.warnings))
     if all(run.problem and not (analysis.derivatives and run.decays) for run in analysis.runs):
         raise InputError(listing(f"No result from {path}", analysis.warnings))
-    airs = ([each.air for each in own if each.steps] for own in findings_by_case(groups, findings).values())
-    return analysis, [own[0] if len(own) == 1 else None for own in airs]
+    return analysis, [[each for each in own if each.steps] for own in findings_by_case(groups, findings).values()]
 
 
 def fit(source: Source, options: Options) -> Fitted:
@@ -69,11 +68,22 @@ def fit(source: Source, options: Options) -> Fitted:
 
 
 def aggregate(
-    fitted: Sequence[Fitted], options: Options, references: Sequence[Fitted] = (), progress: Progress = quietly
+    fitted: Sequence[Fitted],
+    options: Options,
+    references: Sequence[Fitted] = (),
+    progress: Progress = quietly,
+    memory: dict[tuple[Case, str], Findings] | None = None,
 ) -> Analysis:
-    """In this process alone. The `references` are still-air runs that count, and are not listed."""
-    groups = split_by_case(fitted, references)
-    return assemble(fitted, groups, _findings(groups, options, progress), options)
+    """In this process alone. The `references` are still-air runs that count, and are not listed.
+
+    `memory` keeps what is found, so that the next call on more of the same runs can start from it.
+    """
+    memory = {} if memory is None else memory
+    groups = [replace(each, earlier=memory.get((each.case, each.test))) for each in split_by_case(fitted, references)]
+    findings = _findings(groups, options, progress)
+    memory.clear()
+    memory |= {(group.case, group.test): found for group, found in zip(groups, findings, strict=True)}
+    return assemble(fitted, groups, findings, options)
 
 
 def _described(recording: Recording, measured: Measured[Any]) -> Fitted:
@@ -83,7 +93,7 @@ def _described(recording: Recording, measured: Measured[Any]) -> Fitted:
         update=conditions | {"density": recording.density, "added_mass": setting.added_mass}
     )
     measured = Measured(result, measured.fits, recording.warnings + measured.warnings)
-    return Fitted(measured, case, setting, recording.simulated, recording.title)
+    return Fitted(measured, case, setting, recording.simulated, recording.title, recording.uncertainty)
 
 
 def _selected(fitted: list[Fitted], options: Options, path: Path) -> tuple[list[Fitted], list[Fitted]]:
@@ -120,6 +130,6 @@ def _findings(
 def _aggregated(group: Group, options: Options, progress: Progress = quietly) -> Findings:
     """One case that cannot be analysed must not cost the others their results."""
     try:
-        return KINDS[group.test].aggregate(group.case, group.fits, _for_test(group.test, options), progress)
+        return KINDS[group.test].aggregate(group, _for_test(group.test, options), progress)
     except InputError as error:
         return Findings(warnings=[str(error)], has_failed=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, computed_field
 from typing_extensions import TypedDict
 
 from ..common.errors import InputError, suggest
@@ -89,7 +89,18 @@ class DecayResult(Result):
     signals: list[FittedSignal] = Field(default_factory=list)  # with an amplitude for each mode
 
 
-class Derivative(OfCase):
+class Budgeted(OfCase):
+    """Where uncertainties of the set-up are stated, `budget` has the std that each gives, and that of the `scatter`."""
+
+    budget: dict[str, float] = Field(default_factory=dict)
+
+    @computed_field
+    @property
+    def dominant(self) -> str | None:
+        return max(self.budget, key=self.budget.__getitem__, default=None)
+
+
+class Derivative(Budgeted):
     """`amplitude` is that of a forced motion, in m or rad."""
 
     name: str
@@ -116,7 +127,7 @@ class ModeCurve(Result):
     damping: list[float]
 
 
-class FlutterResult(OfCase):
+class FlutterResult(Budgeted):
     """`speed` is None if all is stable up to `searched`. docs/flutter.md explains each key."""
 
     speed: float | None = None
@@ -152,6 +163,71 @@ class Twist(OfCase):
 
     wind: float
     twist: float
+
+
+class RigForces(OfCase):
+    """The rig's own force against one motion x, over the whole span, in SI units:
+
+        friction · sign(x') + drag · |x'| x' + stiffening · x³
+
+    `frequency` and `damping` are those of the linear part in still air.
+    """
+
+    motion: str
+    friction: float
+    friction_std: float
+    drag: float
+    drag_std: float
+    stiffening: float
+    stiffening_std: float
+    frequency: float
+    frequency_std: float
+    damping: float
+    damping_std: float
+
+
+class ModeShape(Result):
+    """Each motion's amplitude over that of the mode's own `motion`, with lengths in widths, and its lead in rad."""
+
+    motion: str
+    frequency: float
+    damping: float
+    ratios: list[float]
+    phases: list[float]
+
+
+class SystemResult(OfCase):
+    """q'' + C q' + K q = 0, for the `motions` in m and rad, as the repeats of one step give it."""
+
+    wind: float
+    motions: list[str]
+    stiffness: list[list[float]]
+    stiffness_std: list[list[float]]
+    damping: list[list[float]]
+    damping_std: list[list[float]]
+    modes: list[ModeShape]
+
+
+class LimitCycle(Result):
+    amplitude: float
+    is_stable: bool
+
+
+class AmplitudeCurve(OfCase):
+    """One mode of one step against its amplitude. `air_damping` is less that of still air at the same amplitude.
+
+    With one motion free, `derivative` is the H1, A2 or P1 that this gives.
+    """
+
+    wind: float
+    motion: str
+    amplitude: list[float]
+    frequency: list[float]
+    damping: list[float]
+    damping_std: list[float]
+    air_damping: list[float] = Field(default_factory=list)
+    derivative: list[float] = Field(default_factory=list)
+    limit_cycles: list[LimitCycle] = Field(default_factory=list)
 
 
 class ForcedResult(Result):
@@ -250,6 +326,9 @@ class Rows(Result):
     curves: list[Curve] = Field(default_factory=list)
     rational: list[RationalEntry] = Field(default_factory=list)
     twist: list[Twist] = Field(default_factory=list)
+    systems: list[SystemResult] = Field(default_factory=list)
+    rig_forces: list[RigForces] = Field(default_factory=list)
+    amplitude_curves: list[AmplitudeCurve] = Field(default_factory=list)
 
 
 class CaseResult(Rows, OfCase):
@@ -289,8 +368,8 @@ class Analysis(Rows):
         """One of the tables that `windrig export` writes, as columns that `pandas.DataFrame` takes.
 
         Args:
-            name: "derivatives", "static", "modes", "pressures", "flutter" or "twist". The derivatives have a row for
-                each value here.
+            name: Such as "derivatives", "static", "modes" or "flutter". docs/records.md lists all. The derivatives have
+                a row for each value here.
 
         Returns:
             The columns by name, in SI units. A table of which nothing was measured has none.

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import chain, product
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -78,6 +78,27 @@ def _twist(analysis: Analysis) -> Iterator[Row]:
         yield {"wind [m/s]": each.wind, "twist [rad]": each.twist, **_case(analysis, each)}
 
 
+def _flat(name: str) -> Callable[[Analysis], Iterator[Row]]:
+    """For results that are plain numbers and words. Their units are SI."""
+
+    def rows(analysis: Analysis) -> Iterator[Row]:
+        for each in getattr(analysis, name):
+            own = each.model_dump(exclude={"configuration", "flow", "angle"})
+            yield {key: math.nan if value is None else value for key, value in own.items()} | _case(analysis, each)
+
+    return rows
+
+
+def _matrices(analysis: Analysis) -> Iterator[Row]:
+    for system in analysis.systems:
+        row: Row = {"wind [m/s]": system.wind}
+        for (i, first), (j, second) in product(enumerate(system.motions), repeat=2):
+            for letter, name in (("K", "stiffness"), ("C", "damping")):
+                row[f"{letter}_{first}_{second}"] = getattr(system, name)[i][j]
+                row[f"{letter}_{first}_{second}_std"] = getattr(system, f"{name}_std")[i][j]
+        yield row | _case(analysis, system)
+
+
 TABLES = {
     "derivatives": _derivatives,
     "static": _static,
@@ -85,4 +106,6 @@ TABLES = {
     "pressures": _pressures,
     "flutter": _flutter,
     "twist": _twist,
+    "rig_forces": _flat("rig_forces"),
+    "matrices": _matrices,
 }

@@ -21,7 +21,6 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("TQDM_DISABLE", "1")
 
 import numpy as np
-from pyoma2.functions import ssi
 from scipy.optimize import linear_sum_assignment
 from sections import SECTIONS, Conditions, Section, coverage, mean_error
 
@@ -51,6 +50,8 @@ GUST_PRIOR = parameters.FIRST_GUST_SCALE, parameters.LOG_GUST_STD
 
 def pyoma_poles(kind: str, most_rows: int, spare_order: int, signals: Floats, start: Complexes) -> Complexes:
     """pyOMA2's subspace identification. Of its poles, those nearest to the start are picked for it."""
+    from pyoma2.functions import ssi
+
     stride = max(1, int(2 * np.pi / start.imag.max() / 10))
     coarse, order = block_means(signals, stride), 2 * len(start) + spare_order
     rows = min(most_rows, coarse.shape[1] // 5)
@@ -71,7 +72,7 @@ def per_record_error(section: Section, campaign: Path, method: str) -> float:
     return mean_error(section, rows) if len({row.name for row in rows}) == 8 else float("nan")
 
 
-def measure(name: str, case: str, seed: int) -> dict[str, float]:
+def measure(name: str, case: str, seed: int, joint_only: bool = False) -> dict[str, float]:
     logging.disable(logging.CRITICAL)
     # As further methods, the peer's settings get the same windows and the same pipeline as our own.
     peers = {f"pyOMA2 {settings}": partial(pyoma_poles, *settings) for settings in PYOMA_SETTINGS}
@@ -81,7 +82,9 @@ def measure(name: str, case: str, seed: int) -> dict[str, float]:
     section = SECTIONS[name]
     with TemporaryDirectory() as folder:
         campaign = section.campaign(Path(folder), CASES[case], seed)
-        errors = {method: per_record_error(section, campaign, method) for method in (*OWN, *peers)}
+        errors = {
+            method: np.inf if joint_only else per_record_error(section, campaign, method) for method in (*OWN, *peers)
+        }
         began = time.process_time()
         try:
             joint = analysed(campaign, "joint")
@@ -121,12 +124,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--json", action="store_true")
+    parser.add_argument("--joint-only", action="store_true", help="Skip the other methods.")
     arguments = parser.parse_args()
     wanted = [(name, case) for name, case in product(SECTIONS, CASES) if name != "light plate" or case == "reference"]
-    measure(*wanted[0], 0)  # compiles the kernels, so that no timing holds that
+    measure(*wanted[0], 0, True)  # compiles the kernels, so that no timing holds that
     with ProcessPoolExecutor() as pool:
         futures = {
-            f"{n}, {c}": [pool.submit(measure, n, c, 100 + s) for s in range(arguments.seeds)] for n, c in wanted
+            f"{n}, {c}": [pool.submit(measure, n, c, 100 + s, arguments.joint_only) for s in range(arguments.seeds)]
+            for n, c in wanted
         }
         results = {label: [future.result() for future in seeds] for label, seeds in futures.items()}
     print(json.dumps(results) if arguments.json else "\n".join(tables(results)))

@@ -5,14 +5,11 @@ import os
 import time
 from contextlib import suppress
 
-from scipy.linalg import expm
-
-from windrig.identification.joint.kalman import discretise
-
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["TQDM_DISABLE"] = "1"
 
 import numpy as np
 from references import numpy_mitd, scipy_fit
+from scipy.signal import lfilter
 
 from windrig.identification import fit_sine, identify_decay
 
@@ -45,6 +42,12 @@ def main() -> None:
     poles = 2 * np.pi * np.array([2.64, 4.6]) * (1j - np.array([0.008, 0.011]))
     decay = (np.array([[1, 0.3j], [0.2, 1]]) @ np.exp(np.outer(poles, time_))).real + random.normal(0, 0.02, (2, 5000))
     rubbed = decay + 0.2 * np.exp(-0.3 * time_) * np.cos(2 * np.pi * 31 * time_)
+    gusty = decay + np.array(
+        [
+            lfilter([1], np.poly(np.exp([p / RATE, p.conjugate() / RATE])).real, random.normal(0, 3e-5, 5000))
+            for p in poles
+        ]
+    )
 
     def ours(signals, method="auto"):
         def fit():
@@ -56,20 +59,12 @@ def main() -> None:
     print("MITD, NumPy:", side_by_side(ours(decay, "mitd"), lambda: numpy_mitd(decay, SHIFT), 1e-5))
     print("Default fit, SciPy:", side_by_side(ours(decay), lambda: scipy_fit(decay, SHIFT), 1e-5))
     print("The same with a rig resonance:", side_by_side(ours(rubbed), lambda: scipy_fit(rubbed, SHIFT), 1e-4))
+    print("The same in gusts:", side_by_side(ours(gusty), lambda: scipy_fit(gusty, SHIFT), 2e-3))
     with suppress(ImportError):
         print(
             "Default fit, pyOMA2:",
             side_by_side(ours(decay), lambda: ssi_cov(decay - decay.mean(axis=1)[:, None]), 2e-3),
         )
-    matrix, intensity = random.normal(size=(16, 16)) * 20, np.eye(16)
-    block = np.block([[-matrix, intensity], [0 * matrix, matrix.T]]) / 20
-
-    def van_loan():
-        both = expm(block)
-        return both[16:, 16:].T @ both[:16, 16:]
-
-    print("Discretising, SciPy's expm:", side_by_side(lambda: discretise(matrix, intensity, 0.05)[1], van_loan, 1e-4))
-
     phases = random.uniform(-3, 3, 64)
     sines = np.cos(0.0077 * np.arange(120_000) + phases[:, None]) + random.normal(0, 0.1, (64, 120_000))
     np.testing.assert_allclose(fit_sine(sines, 2000).phasors, np.exp(1j * phases), atol=0.004)

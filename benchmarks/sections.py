@@ -11,9 +11,13 @@ from pathlib import Path
 import numpy as np
 from scipy.linalg import expm
 from scipy.optimize import brentq
+from scipy.signal import butter, lfilter
 from scipy.special import hankel2
 
 DENSITY, RATE, SUBSTEPS, HELD = 1.2, 200, 2, 1.0
+ENCODERS = {-0.06: 0.4 + 0.25, 0.06: 0.2 + 0.15}  # each pair's share of the friction, by its place in m
+BREAKAWAY = 1.3  # times the friction while sliding
+STROUHAL = 0.35  # on the width, so that the tone lies among the modes in the lowest wind
 MOTIONS = ("heave", "pitch", "sway")
 # Hamburg 2.13, by load and motion: the derivative in phase with the motion, then the one in phase with its velocity.
 NAMES = np.array(
@@ -27,15 +31,29 @@ NAMES = np.array(
 
 @dataclass(frozen=True)
 class Conditions:
-    """Noise is a share of the release's amplitude, and friction a share of the spring force at the release."""
+    """Noise is a share of the release's amplitude, and friction a share of the spring force at the release.
+
+    `encoders` puts the friction at four encoders in unequal shares, where it also sticks. `cutoff` is that of the
+    sensors' filter in Hz, `wander` the std of each repeat's wind about the stated one, and `tone` a lift coefficient of
+    shedding. `air_saturation` is the damping ratio that the air adds to pitch at the release's amplitude, in the
+    highest wind.
+    """
 
     noise: float = 0.002
     turbulence: float = 0.005
     gust_scale: float = 0.03
     friction: float = 0.0
+    encoders: bool = False
+    cutoff: float = 0.0
+    wander: float = 0.0
+    tone: float = 0.0
+    air_saturation: float = 0.0
     winds: int = 7
     repeats: int = 5
     seconds: float = 20.0
+
+
+FLAWED = Conditions(friction=0.003, encoders=True, cutoff=25.0, wander=0.01, tone=0.01)
 
 
 @dataclass(frozen=True)
@@ -77,29 +95,63 @@ class Section:
 
     def decays(self, wind: float, conditions: Conditions, random: np.random.Generator) -> np.ndarray:
         """As (repeats, motions, samples), held for a second and then released."""
-        matrix, step, repeats = self._matrix(wind), 1 / (RATE * SUBSTEPS), conditions.repeats
-        n, size, scales = self.size, len(matrix), np.array([self.width, 1, self.width])[: self.size]
-        augmented = np.zeros((size + n, size + n), complex)
-        augmented[:size, :size], augmented[n : 2 * n, size:] = matrix, np.eye(n)
-        both = expm(augmented * step)[:size]
-        start = np.array(self.release) / scales
-        rubbing = conditions.friction * abs(start) * (2 * np.pi * np.array(self.frequencies)) ** 2
-        persistence = np.exp(-step * wind / conditions.gust_scale)
-        gust_load = self._per_mass * (wind / self.width) ** 2 * self.a0[:, 1]
-
+        step, repeats, n = 1 / (RATE * SUBSTEPS), conditions.repeats, self.size
+        winds = (
+            wind * (1 + conditions.wander * random.normal(size=repeats))
+            if conditions.wander
+            else np.full(repeats, wind)
+        )
+        both, scales = (
+            np.array([self._discretised(each, step) for each in winds]),
+            np.array([self.width, 1, self.width])[:n],
+        )
+        size, start, omega = both.shape[1], np.array(self.release) / scales, 2 * np.pi * np.array(self.frequencies)
+        rubbing = conditions.friction * abs(start) * omega**2
+        persistence, pressure = (
+            np.exp(-step * wind / conditions.gust_scale),
+            self._per_mass[:, None] * (winds / self.width) ** 2,
+        )
+        saturation = conditions.air_saturation * 8 * omega[1] / start[1] ** 2 * wind / (0.8 * self.flutter_speed)
         states, gust = np.zeros((size + n, repeats), complex), conditions.turbulence * random.normal(size=repeats)
         states[:n], motion = start[:, None], [np.tile(start[:, None], repeats)] * round(HELD * RATE)
         kicks = random.normal(size=(round(conditions.seconds * RATE), SUBSTEPS, repeats))
+        phase = random.uniform(0, 7, repeats) if conditions.tone else np.zeros(repeats)
         for sample in kicks * conditions.turbulence * np.sqrt(1 - persistence**2):
             motion.append(states[:n].real.copy())
             for kick in sample:
-                gust = persistence * gust + kick
-                states[size:] = gust_load[:, None] * gust
-                if conditions.friction:
+                gust, phase = persistence * gust + kick, phase + 2 * np.pi * STROUHAL * winds / self.width * step
+                states[size:] = pressure * self.a0[:, 1:2] * gust
+                states[size] += pressure[0] * conditions.tone * np.sin(phase)
+                states[size + 1] -= saturation * states[1].real ** 2 * states[n + 1].real
+                if conditions.friction and not conditions.encoders:
                     states[size:] -= rubbing[:, None] * np.tanh(states[n : 2 * n].real / abs(start[:, None]) / 0.1)
-                states[:size] = both @ states
+                moved = (both @ states.T[..., None])[..., 0].T
+                if conditions.encoders:
+                    moved += self._rubbed(both[0, :, size:], states[n : 2 * n].real, moved[n : 2 * n].real, rubbing[0])
+                states[:size] = moved
         clean = np.array(motion).T * scales[:, None]
+        if conditions.cutoff:
+            clean = clean[..., :1] + lfilter(*butter(2, conditions.cutoff, fs=RATE), clean - clean[..., :1])
         return clean + conditions.noise * abs(np.array(self.release))[:, None] * random.normal(size=clean.shape)
+
+    def _discretised(self, wind: float, step: float) -> np.ndarray:
+        """The next state, from the state and the accelerations that act over the step."""
+        matrix, n = self._matrix(wind), self.size
+        augmented = np.pad(matrix, (0, n))
+        augmented[n : 2 * n, -n:] = np.eye(n)
+        return expm(augmented * step)[:-n]
+
+    def _rubbed(self, response: np.ndarray, before: np.ndarray, free: np.ndarray, friction: float) -> np.ndarray:
+        """Each pair of encoders exerts the force that stops it within the step, or as much of that as it can."""
+        arms = np.array([[1, place / self.width, 0][: self.size] for place in ENCODERS])
+        pushes = response @ (arms * self._per_mass / self._per_mass[0]).T
+        yields = arms @ pushes[self.size : 2 * self.size].real
+        limits = friction * np.array([*ENCODERS.values()])[:, None] * np.where(abs(arms @ before) < 1e-7, BREAKAWAY, 1)
+        forces = np.zeros_like(limits)
+        for pair in (0, 1) * 3:
+            needed = forces[pair] - (arms[pair] @ free + yields[pair] @ forces) / yields[pair, pair]
+            forces[pair] = np.clip(needed, -limits[pair], limits[pair])
+        return pushes @ forces
 
     def campaign(self, folder: Path, conditions: Conditions, seed: int, top: float = 0.8) -> Path:
         """Still air, then evenly spaced winds up to a share of the flutter speed."""

@@ -24,6 +24,8 @@ from windrig.hardware_sim.link import RigLink, socket_for
 from windrig.hardware_sim.physics.air import aerodynamics
 from windrig.launch.service import load_rig, running_service
 
+FRICTION = 0.003  # of the spring force at the release, shared among the four encoders
+
 
 def seeded_rig(folder: Path, seed: int) -> tuple[Path, float]:
     """The `decay` preset with another model on it, and its true flutter speed. Half of them have a fan drive."""
@@ -43,6 +45,7 @@ def seeded_rig(folder: Path, seed: int) -> tuple[Path, float]:
     text = preset_rig("decay", ("gain = 50.0 ", "gain = 400.0"))
     for key, value in values.items():
         text = re.sub(rf"(?m)^{key} = .*", f"{key} = {value}", text)
+    text += f"friction = {FRICTION * 0.005 * values['mass'] * (2 * np.pi * heave) ** 2 / 4}\n"
     (path := folder / "rig.toml").write_text(text.replace('set_by = "operator"', FAN) if seed % 4 > 1 else text)
     settings = load_rig(path).simulator
     air, free = aerodynamics(settings), np.s_[..., :2, :2]

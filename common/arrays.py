@@ -8,3 +8,6 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Complexes = NDArray[np.complexfloating[Any, Any]]
 Mask = NDArray[np.bool_]
+
+
+Indices = NDArray[np.intp]

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 from .errors import suggest
 
@@ -98,6 +98,7 @@ SPELLINGS = {
 ZERO_CELSIUS = 273.15  # K
 
 
+@lru_cache(maxsize=4096)
 def factor(dimension: str, unit: str) -> float | None:
     """What turns a value in this unit into the dimension's own. None if it is no unit of that dimension.
 
@@ -139,6 +140,7 @@ def _by_plain_name(dimension: str) -> dict[str, float]:
     return {_plain(unit): size for unit, size in UNITS[dimension].items()}
 
 
+@lru_cache(maxsize=4096)
 def _plain(unit: str) -> str:
     unit = unit.strip().replace("º", "°")
     for spelling, short in SPELLINGS.items():

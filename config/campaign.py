@@ -8,6 +8,7 @@ from ..common.errors import suggest
 from .cases import CASE_KEYS
 from .quantities import Load, Motion
 from .rig.model import Air, ModelChanges, Section
+from .rig.uncertainty import Uncertainty
 from .steps import STEPS, PlainStep, require_radians
 from .units import ANGLE, FREQUENCY, LENGTH, SPEED
 from .validation import Label, NonNegative, Note, Positive, StrictModel
@@ -79,6 +80,7 @@ class Campaign(StrictModel):
     model: Section
     configuration: dict[Label, ModelChanges] = Field(default_factory=dict)
     air: Air = Air()
+    uncertainty: Uncertainty = Uncertainty()
     reading: Reading = Reading()
     columns: dict[Literal["time"] | Motion | Load, Mapped] = Field(default_factory=dict)
     sensor: list[Sensor] = Field(default_factory=list)

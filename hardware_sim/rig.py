@@ -22,7 +22,7 @@ from .physics.operator import (
     wind_chores,
 )
 from .physics.pressures import PressureField, loudspeaker
-from .physics.sensors import Sensors
+from .physics.sensors import SensorFilter, Sensors
 from .physics.sprung import SprungSection
 from .physics.timeline import STEP, Timeline
 from .physics.tunnel import Tunnel
@@ -66,6 +66,7 @@ class SimulatedRig:
         self.operator = SimulatedOperator(
             self.timeline, chores | calibration_chores(rig, self._posed, self._sensors.applied)
         )
+        self._filter = SensorFilter(rig.simulator.sensor_cutoff) if rig.simulator.sensor_cutoff else None
         self._past = np.empty((0, 0))
         self.advance_to(KEPT_TICKS * STEP)
 
@@ -126,4 +127,6 @@ class SimulatedRig:
             "magnet_current": np.full(ticks, self.magnets.current if self.magnets else 0.0),
             "sound": loudspeaker(self.now + STEP * np.arange(ticks)) * ("sound" in self._sensors.applied.values()),
         }
+        if self._filter:
+            true |= {name: self._filter.passed(name, true[name]) for name in ("heave", "sine", "roll") if name in true}
         return true | self._field.advance(true) if self._field else true

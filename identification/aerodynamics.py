@@ -29,7 +29,34 @@ class RationalFunction:
     lags: Floats
 
     def __call__(self, k: float | Floats) -> Complexes:
-        return np.tensordot(rational_basis(self.lags, k), self.matrices, 1)
+        flat = rational_basis(self.lags, k) @ self.matrices.reshape(len(self.matrices), -1)
+        return flat.reshape(np.shape(k) + self.matrices.shape[1:])
+
+
+@dataclass(frozen=True)
+class Stated:
+    """The stated stds of the set-up, as shares by their names. That of the `delay` is a phase, in rad."""
+
+    shares: dict[str, float] = field(default_factory=dict)
+    is_forced: bool = False
+
+    def errors(self, transfer: Callable[[float], Complexes], k: float) -> dict[str, Complexes]:
+        """What each does to Q at K.
+
+        Q is a load over ½ρU² and a power of B, and it is filed under K = ωB/U. A decay weighs the air against the
+        model's masses, and a forced test does not.
+        """
+        here = transfer(k)
+        slope, is_angle = (transfer(1.001 * k) - here) / 0.001, np.array([0, 1, 0])
+        changes = {
+            "mass": here * (1 - is_angle[:, None]) * (not self.is_forced),
+            "inertia": here * is_angle[:, None] * (not self.is_forced),
+            "width": -here * (is_angle + is_angle[:, None]) - slope,
+            "density": -here,
+            "wind": slope - 2 * here,
+            "delay": 1j * here * (1 if self.is_forced else is_angle - is_angle[:, None]),
+        }
+        return {name: share * changes[name] for name, share in self.shares.items()}
 
 
 @dataclass(frozen=True)
@@ -42,6 +69,16 @@ class AerodynamicModel:
     transfer: Callable[[float], Complexes]
     errors: Callable[[float], Complexes] | None = None
     measured: dict[str, tuple[float, float]] = field(default_factory=dict)
+    stated: Stated = Stated()
+
+    @property
+    def has_errors(self) -> bool:
+        return bool(self.errors or self.stated.shares)
+
+    def all_errors(self, k: float) -> Complexes:
+        """The stated ones come last."""
+        own = self.errors(k) if self.errors else np.zeros((0, 3, 3), complex)
+        return np.concatenate([own, [*self.stated.errors(self.transfer, k).values()]]) if self.stated.shares else own
 
 
 def rational_basis(lags: Floats, k: float | Floats) -> Complexes:

@@ -25,26 +25,33 @@ class ModeSet(NamedTuple):
     shapes: Complexes
 
 
-def follow_modes(solve: Solver, before: ModeSet, wind: float, masses: Floats, still_omega: Floats) -> ModeSet:
+def follow_modes(
+    solve: Solver, before: ModeSet, wind: float, masses: Floats, still_omega: Floats, guess: Floats | None = None
+) -> ModeSet:
     """The same modes at a nearby wind. For each, the air is read at its frequency until that frequency stays.
 
     A mode's successor is the root with the least |Δs| / ω₀ + (1 - MAC) / 2, where no two modes share a root. The modal
-    assurance criterion is weighted by the masses, and keeps crossing modes apart.
+    assurance criterion is weighted by the masses, and keeps crossing modes apart. A `guess` at the circular frequencies
+    saves readings.
     """
     poles, shapes, weights = before.poles.copy(), before.shapes.copy(), np.sqrt(masses)[:, None]
+    old = _unit_columns(weights * before.shapes).conj().T
     for mode, slowest in enumerate(SLOWEST_SWING * still_omega):
+        omega = max(float(abs(poles[mode]) if guess is None else guess[mode]), float(slowest))
         for _ in range(MAX_READINGS):
-            omega = max(abs(poles[mode]), slowest)
             roots, columns = solve(wind, omega)
-            old, new = weights * before.shapes, weights * columns
-            sizes = np.outer(np.linalg.norm(old, axis=0), np.linalg.norm(new, axis=0))
-            mac = (abs(old.conj().T @ new) / (sizes + 1e-300)) ** 2
+            mac = abs(old @ _unit_columns(weights * columns)) ** 2
             distance = abs(before.poles[:, None] - roots) / still_omega[:, None]
-            own = scipy.optimize.linear_sum_assignment(distance + (1 - mac) / 2)[1][mode]
+            own = scipy.optimize.linear_sum_assignment(distance - mac / 2)[1][mode]
             poles[mode], shapes[:, mode] = roots[own], columns[:, own]
-            if abs(max(abs(poles[mode]), slowest) / omega - 1) < SAME_OMEGA:
+            read, omega = omega, float(max(abs(roots[own]), slowest))
+            if abs(omega / read - 1) < SAME_OMEGA:
                 break
     return ModeSet(wind, poles, shapes)
+
+
+def _unit_columns(shapes: Complexes) -> Complexes:
+    return shapes / np.sqrt((abs(shapes) ** 2).sum(axis=0) + 1e-300)
 
 
 def still_air_modes(stiffness: Floats, damping: Floats) -> ModeSet:

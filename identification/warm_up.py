@@ -6,9 +6,9 @@ from .decay.identify import identify_decay
 from .decay.system import identify_system
 from .decay.windows import find_decays
 from .forced.response import measure_response
-from .joint.likelihood import Noise, filter_step
+from .joint.fit import fit_jointly
 from .joint.parameters import first_guess
-from .joint.records import DecayRecord, prepare
+from .joint.records import DecayRecord, Stretch
 
 MADE_UP_RATE = 50
 
@@ -23,7 +23,6 @@ def compile_kernels(has_decays: bool) -> None:
     [decay] = find_decays(signals, MADE_UP_RATE)
     identify_decay(signals + 0.1 * np.sin(90 * time), MADE_UP_RATE)  # and the careful way
     system = identify_system(decay.fit, ones)
-    model = first_guess(1.0, ones, np.array([False, True]), system.matrices.value, [(1.0, 1.0, system)])
-    filter_step(
-        model, Noise(ones, np.eye(2), 0.1), prepare([DecayRecord(signals, MADE_UP_RATE, decay)] * 2, 1.0, 1.0, 3.0)
-    )
+    model = first_guess(1.0, ones, np.array([False, True]), system.matrices.value, [])
+    steps = [[Stretch.of_decay(DecayRecord(signals, MADE_UP_RATE, decay), ones, wind, 1e-3)] for wind in (0.0, 1.0)]
+    fit_jointly(model, True, steps, lambda _: None)

@@ -27,6 +27,10 @@ from .simulation import SimulatedLab
 SAME_RESULT = 1e-4  # relative; another machine's arithmetic differs by far less
 
 
+# Damping against amplitude is found in another way than the first release found it.
+NOT_COMPARED: Any = {"file": True, "problem": True, "decays": {"__all__": {"modes": {"__all__": {"levels"}}}}}
+
+
 class Replayed(NamedTuple):
     stored: RunResult
     replayed: RunResult
@@ -44,8 +48,7 @@ def replay(path: Path) -> Replayed:
     differences = [f"The samples of '{name}' differ." for name in names]
     # A later release may add keys, which the stored result lacks.
     before, after = (
-        each.model_dump(mode="json", exclude={"file", "problem"}, exclude_unset=each is stored)
-        for each in (stored, replayed)
+        each.model_dump(mode="json", exclude=NOT_COMPARED, exclude_unset=each is stored) for each in (stored, replayed)
     )
     differences += _differences(before, after, "")
     return Replayed(stored, replayed, differences)

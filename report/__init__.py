@@ -7,21 +7,25 @@ import lazy_loader
 if TYPE_CHECKING:
     from .document import write_report
     from .figures import (
+        amplitude_figure,
         coefficients_figure,
         derivatives_figure,
         fits_figure,
         flutter_figure,
         pressures_figure,
+        shapes_figure,
         stability_figure,
         twist_figure,
     )
 
 __all__ = [
+    "amplitude_figure",
     "coefficients_figure",
     "derivatives_figure",
     "fits_figure",
     "flutter_figure",
     "pressures_figure",
+    "shapes_figure",
     "stability_figure",
     "twist_figure",
     "write_report",

@@ -18,9 +18,9 @@ from ..common.files import write_file
 from . import figures
 from .figures.derivatives import TrueDerivative
 from .figures.style import NothingToDrawError, labelled, labelled_cases, rendered, save
-from .kinds.decay import flutter_table
 from .kinds.sections import SECTIONS
 from .layout import TEXT_HEADINGS, ResultTable, plus_minus, shown_amplitude
+from .summaries import budget_table, flutter_table
 from .wording import flutter_lines
 
 RUNS_PER_FIGURE = 8  # which fill a page
@@ -71,6 +71,7 @@ def write_report(
         fits=fits,
         flutter_lines=flutter_lines,
         flutter_table=lambda result: flutter_table([(case, case.flutter) for case in result.cases], result.twist),
+        budget_table=budget_table,
         cases=labelled_cases(results),
         derivative_tables=_derivative_tables,
         text_headings=TEXT_HEADINGS,

@@ -36,12 +36,13 @@ TEXT_HEADINGS = {
 
 
 class ResultTable(NamedTuple):
-    """A table that has a row for each run goes at the report's end."""
+    """A table that has a row for each run goes at the report's end. A terminal does not show a detail."""
 
     title: str
     headings: Sequence[str]
     rows: list[Sequence[str]]
     lists_runs: bool = False
+    is_detail: bool = False
 
 
 def grouped(lead: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[Sequence[str]]:

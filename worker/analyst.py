@@ -8,6 +8,7 @@ from pathlib import Path
 from threading import Event
 
 from ..analysis.cases import Fitted
+from ..analysis.findings import Findings
 from ..analysis.options import Options
 from ..analysis.pipeline import aggregate, fit
 from ..analysis.records import classify_run, run_source
@@ -48,6 +49,7 @@ class Analyst:
         self._waiting: Identify | None = None
         self._campaign: set[str] = set()
         self._fits: dict[tuple[str, Annotation | None], Fitted] = {}
+        self._memory: dict[tuple[Case, str], Findings] = {}
         self._notes: dict[str, Annotation] = {}
 
     def run(self) -> None:
@@ -106,7 +108,7 @@ class Analyst:
             fitted.append(self._fitted(run))
             look_up()
         options, count = Options(is_forecast=question.scope == "forecast"), len(question.runs)
-        return aggregate(fitted[:count], options, fitted[count:], look_up)
+        return aggregate(fitted[:count], options, fitted[count:], look_up, self._memory)
 
     def _classified(self, path: Path) -> tuple[Case, Setting] | None:
         header, annotation = _header(path), self._notes.get(path.name, Annotation())

@@ -1,42 +1,37 @@
 """The joint fit of a whole campaign, and what is read from it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Complexes, Floats
 from ...common.errors import IdentificationError
 from ...config.cases import Setting
 from ...config.rig import Section
 from ...identification.decay import System
 from ...identification.derivatives import LOADS, PAIRS
 from ...identification.flutter import ModalStructure, build_aerodynamics, build_structure
-from ...identification.joint import (
-    AeroelasticModel,
-    DecayRecord,
-    FilterInput,
-    JointFit,
-    checks,
-    first_guess,
-    fit_jointly,
-    prepare,
-)
+from ...identification.joint import AeroelasticModel, JointFit, Stretch, checks, first_guess, fit_jointly
 from ...identification.repeats import Estimate
 from ..findings import Findings, Progress
 from ..results import Curve, Derivative, RationalEntry
+from .forces import nonlinear_air_warnings, rig_forces
 from .measuring import DecayRepeat, masses_per_span
 
+LIKELY_WIND_ERROR = 0.05  # a tunnel wanders by less
 CURVE_POINTS = 50  # enough to draw
 # Each check is near 1 on clean records, and these lie beyond its scatter there.
 LIMITS = {"still_air_misfit": 3.0, "repeated_surprise": 1.5, "colour": 1.3}
 SUSPECTS = {
-    "still_air_misfit": "Still air's misfit is {:.1f} times the sensors' noise. Suspect friction or a late release.",
+    "still_air_misfit": (
+        "Still air's misfit is {:.1f} times the sensors' noise. "
+        "Suspect a late release, or a part that knocks or sticks."
+    ),
     "repeated_surprise": (
         "The repeats of a release share a misfit, {:.1f} times what chance would give. The joint fit lacks something, "
-        "such as friction or an uneven release, so its stds may be too small."
+        "such as an uneven release or a wrong wind speed, so its stds may be too small."
     ),
     "colour": "The turbulence is more coloured than the fit allows ({:.1f}, against 1). Its stds are too small.",
 }
@@ -64,30 +59,40 @@ class DecayGroup(NamedTuple):
 
 
 def aggregate_jointly(
-    steps: list[DecayGroup], findings: Findings, progress: Progress, may_decline: bool
+    steps: list[DecayGroup], findings: Findings, progress: Progress, may_decline: bool, earlier: JointFit | None
 ) -> ModalStructure:
     if not have_same_motions(steps):
         raise IdentificationError("The joint fit needs the same motions free in every record.")
     motions, lengths = steps[0].motions, _lengths(steps)
-    start = _start(steps, lengths)
-    fastest = float(np.sqrt(np.diag(start.stiffness).max())) / (2 * np.pi)
-    data = [prepare(records, step.wind, step.density, fastest) for step in steps for records in _records(step, lengths)]
-    fit = fit_jointly(start, data, lambda share: progress("Fitting all decays together", share))
-    if may_decline and _is_beaten(fit, data, len(motions)):
+    stretches = [
+        [Stretch.of_decay(repeat.record, lengths, repeat.wind, repeat.density) for repeat in step.repeats]
+        for step in steps
+    ]
+    fit = fit_jointly(
+        _start(steps, lengths),
+        "heave" in motions,
+        stretches,
+        lambda share: progress("Fitting all decays together", share),
+        earlier if earlier and len(earlier.model.masses) == len(motions) else None,
+    )
+    if may_decline and _is_beaten(fit, len(motions)):
         raise IdentificationError("The decays obey constant matrices, and show none of the memory that real air has.")
 
-    windy = [step for step in steps if step.wind]
-    findings.steps = [list(_rows(fit, step)) for step in windy]
-    figures = {
-        "still_air_misfit": np.median(
-            [checks.still_air_misfit(r.record) for s in steps if not s.wind for r in s.repeats]
-        ),
-        "repeated_surprise": checks.repeated_surprise(data, fit.innovations),
-        "colour": checks.colour(data, fit.innovations),
-    }
+    findings.joint, windy = fit, [step for step in steps if step.wind]
+    findings.rig_forces = list(rig_forces(fit, motions, lengths, steps[0].model.span))
+    findings.warnings += nonlinear_air_warnings(fit, motions, lengths)
+    modes = fit.model.modes([step.wind for step in windy], _density(steps))
+    findings.steps = [list(_rows(fit, step, own.poles)) for step, own in zip(windy, modes, strict=True)]
+    figures = {name: getattr(checks, name)(fit.steps) for name in LIMITS}
     findings.warnings += [
         SUSPECTS[name].format(value) for name, value in figures.items() if (value or 0) > LIMITS[name]
     ]
+    worst = max(fit.steps, key=lambda step: abs(step.wind_error))
+    if abs(worst.wind_error) > LIKELY_WIND_ERROR:
+        findings.warnings.append(
+            f"The records at {worst.records[0].wind:.3g} m/s behave as if their wind were {abs(worst.wind_error):.0%} "
+            f"{'higher' if worst.wind_error > 0 else 'lower'}. Check the wind speed that they are given."
+        )
     if not fit.has_converged:
         findings.warnings.append("The joint fit has not quite converged. Compare it with `--method mitd`.")
     findings.curves = list(_curves(fit, motions, [row for rows in findings.steps for row in rows]))
@@ -97,7 +102,7 @@ def aggregate_jointly(
         )
         for (row, loaded), (column, motion) in product(enumerate(motions), repeat=2)
     ]
-    findings.checks = {**figures, "gust_scale": fit.gust_scale}
+    findings.checks = {**figures, "gust_scale": fit.gust_scale, "wind_scatter": fit.wind_scatter}
     spans = {curve.name: (curve.reduced_velocity[0], curve.reduced_velocity[-1]) for curve in findings.curves}
     findings.air = build_aerodynamics(fit, motions, spans)
     return build_structure(fit.model, motions, _density(steps), fit)
@@ -125,7 +130,12 @@ def _start(steps: list[DecayGroup], lengths: Floats) -> AeroelasticModel:
         return system._replace(matrices=Estimate(*np.array(system.matrices) * lengths / lengths[:, None]))
 
     still = [dimensionless(system).matrices.value for step in steps if not step.wind for system in step.systems]
-    windy = [(step.wind, step.density, dimensionless(system)) for step in steps if step.wind for system in step.systems]
+    windy = [
+        (step.wind, step.density, dimensionless(system).matrices.value)
+        for step in steps
+        if step.wind
+        for system in step.systems
+    ]
     if not (still and windy):
         raise IdentificationError("The joint fit needs decays that show every mode, in still air and in some wind.")
     model = steps[0].model
@@ -133,23 +143,11 @@ def _start(steps: list[DecayGroup], lengths: Floats) -> AeroelasticModel:
     return first_guess(model.width, masses, np.array(steps[0].motions) == "pitch", np.median(still, axis=0), windy)
 
 
-def _records(step: DecayGroup, lengths: Floats) -> Iterator[list[DecayRecord]]:
-    """Dimensionless, and by their rate."""
-
-    def dimensionless(record: DecayRecord) -> DecayRecord:
-        fit = record.decay.fit
-        fit = replace(fit, amplitudes=fit.amplitudes / lengths[:, None], offsets=fit.offsets / lengths)
-        return record._replace(signals=record.signals / lengths[:, None], decay=record.decay._replace(fit=fit))
-
-    for rate in dict.fromkeys(round(repeat.record.rate, 3) for repeat in step.repeats):
-        yield [dimensionless(repeat.record) for repeat in step.repeats if round(repeat.record.rate, 3) == rate]
-
-
-def _is_beaten(fit: JointFit, data: list[FilterInput], motions: int) -> bool:
+def _is_beaten(fit: JointFit, motions: int) -> bool:
     """By each decay's own modes in white noise, after those have paid for their many more parameters."""
-    windy = [(step, filtered) for step, filtered in zip(data, fit.innovations, strict=True) if step.wind]
-    price = 2 * motions**2 * sum(len(step.lengths) for step, _ in windy)
-    return sum(step.plain_cost - filtered.cost for step, filtered in windy) + price < 0
+    windy = [step for step in fit.steps if step.records[0].wind]
+    price = 2 * motions**2 * sum(len(step.records) for step in windy)
+    return sum(sum(own.plain_cost for own in step.records) - step.cost for step in windy) + price < 0
 
 
 def _derivatives(fit: JointFit, motions: tuple[str, ...], column: int, velocities: Floats) -> dict[str, Estimate]:
@@ -162,8 +160,8 @@ def _derivatives(fit: JointFit, motions: tuple[str, ...], column: int, velocitie
     }
 
 
-def _rows(fit: JointFit, step: DecayGroup) -> Iterator[Derivative]:
-    for column, pole in enumerate(fit.model.poles(step.wind, step.density)):
+def _rows(fit: JointFit, step: DecayGroup, poles: Complexes) -> Iterator[Derivative]:
+    for column, pole in enumerate(poles):
         velocity = 2 * np.pi * step.wind / (abs(pole) * fit.model.width)
         for name, (value, std) in _derivatives(fit, step.motions, column, np.array([velocity])).items():
             yield Derivative(

@@ -11,11 +11,11 @@ from ...common.errors import InputError
 from ...config.rig import Section
 from ...identification.decay import (
     Decay,
-    Level,
+    Envelope,
     System,
     after_transient,
+    envelopes,
     find_decays,
-    find_friction,
     identify_decay,
     identify_system,
     measure_levels,
@@ -43,7 +43,7 @@ class DecayRepeat(NamedTuple):
     density: float
     record: DecayRecord
     system: System | None
-    friction: dict[str, tuple[float, float]]
+    envelopes: dict[str, Envelope]  # by the mode's motion
     mean_pitch: MeanPitch | None
 
 
@@ -57,18 +57,25 @@ def measure_decays(recording: Recording, options: Options) -> Measured[DecayRepe
             window = start_at(signals, rate, whole, motions.index("pitch"), options.amplitude)
             whole = Decay(window, identify_decay(signals[:, window], rate, method))
         decay = after_transient(signals, rate, whole) if recording.setting.wind else whole
-        names, levels = _mode_names(decay, motions, masses), measure_levels(signals, rate, decay)
-        results.append(summarise_decay(decay, rate, levels, [motions.index(name) for name in names], names, motions))
+        names = _mode_names(decay, motions, masses)
+        swings = envelopes(signals[:, decay.window], rate, decay.fit.poles, [motions.index(name) for name in names])
+        results.append(summarise_decay(decay, rate, swings, names, motions))
         if decay.fit.r2 < options.min_r2:
             problem = f"Its joint R² is {decay.fit.r2:.4f}, below the {options.min_r2:g} that was asked for."
             continue
-        friction = {name: found for name, own in zip(names, levels, strict=True) if (found := find_friction(own))}
         record = DecayRecord(signals[:, :end], rate, whole)
         system = identify_system(decay.fit, masses) if len(names) == len(motions) else None
         mean_pitch = MeanPitch.of(recording, whole.fit.offsets[motions.index("pitch")]) if "pitch" in motions else None
         repeats.append(
             DecayRepeat(
-                recording.name, motions, recording.wind, recording.density, record, system, friction, mean_pitch
+                recording.name,
+                motions,
+                recording.wind,
+                recording.density,
+                record,
+                system,
+                dict(zip(names, swings, strict=True)),
+                mean_pitch,
             )
         )
     partly = [f"One of its decays is left out. {problem}"] if problem and repeats else []
@@ -100,19 +107,18 @@ def _find(recording: Recording, method: str) -> tuple[tuple[str, ...], list[Deca
 def summarise_decay(
     decay: Decay,
     rate: float,
-    levels: list[list[Level]],
-    channels: Sequence[int],
+    swings: list[Envelope],
     motions: Sequence[str] = (),
     names: Sequence[str] = (),
 ) -> DecayResult:
-    """Each mode's levels are read in its one of the `channels`. `motions` name the modes, and `names` the channels."""
+    """`swings` and `motions` go with the modes, and `names` with the channels."""
     modes = [
         ModeResult(
             **asdict(mode),
             motion=motions[index] if motions else None,
-            levels=[AmplitudeLevel(amplitude=level.amplitudes[channel], **asdict(level.mode)) for level in own],
+            levels=[AmplitudeLevel(amplitude=level.amplitude, **vars(level.mode)) for level in measure_levels(own)],
         )
-        for index, (mode, own, channel) in enumerate(zip(decay.fit.modes, levels, channels, strict=True))
+        for index, (mode, own) in enumerate(zip(decay.fit.modes, swings, strict=True))
     ]
     start = decay.window.start / rate
     length = (decay.window.stop - decay.window.start) / rate

@@ -5,6 +5,7 @@ import numpy as np
 from ...common.arrays import Complexes
 from ...identification.flutter import ModalStructure, damping_trend, fit_aerodynamics, flutter_margin
 from ...identification.repeats import clusters
+from ..budgets import for_the_model_itself
 from ..findings import Findings
 from ..flutter.summary import summarise_flutter
 from ..flutter.table import collect_points
@@ -27,7 +28,7 @@ def distinct_winds(steps: list[DecayGroup]) -> list[list[DecayGroup]]:
 def predict_flutter(structure: ModalStructure, steps: list[DecayGroup], findings: Findings) -> FlutterResult:
     air = findings.air or fit_aerodynamics(collect_points(row for rows in findings.steps for row in rows), "rational")
     highest = max(step.wind for step in steps)
-    flutter = summarise_flutter(structure, air, SEARCHED_WINDS * highest)
+    flutter = summarise_flutter(structure, for_the_model_itself(air, findings.stated), SEARCHED_WINDS * highest)
     notes = list(flutter.warnings)
     if not findings.air:
         notes.append("It rests on single decays, whose bias its interval does not cover.")

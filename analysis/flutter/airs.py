@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from ...identification.aerodynamics import AerodynamicModel, flat_plate
 from ...identification.derivatives import MOTIONS, PLACES
 from ...identification.flutter import fit_aerodynamics
 from ...identification.repeats import SAME_AMPLITUDE, clusters
-from ..findings import Progress
+from ..findings import Findings, Progress
 from ..options import Options
 from ..pipeline import analyse_with_models
 from ..results import Analysis, Derivative, OfCase
@@ -67,12 +68,14 @@ def read_airs(source: str, choices: AirChoices, progress: Progress) -> tuple[lis
     return airs, warnings
 
 
-def measured_airs(
-    analysis: Analysis, fitted: Sequence[AerodynamicModel | None], choices: AirChoices
-) -> Iterator[CaseAir]:
-    for case, air in zip(analysis.cases, fitted, strict=True):
-        is_taken = air and choices.smoothing == "auto"
-        yield CaseAir(case, air, {}, []) if is_taken else _fitted_air(case, case.derivatives, choices, "rational")
+def measured_airs(analysis: Analysis, findings: Sequence[list[Findings]], choices: AirChoices) -> Iterator[CaseAir]:
+    """The joint fit's air is taken as it is, if it accounts for all of a case's derivatives."""
+    for case, own in zip(analysis.cases, findings, strict=True):
+        is_taken = len(own) == 1 and own[0].air and choices.smoothing == "auto"
+        found = (
+            CaseAir(case, own[0].air, {}, []) if is_taken else _fitted_air(case, case.derivatives, choices, "rational")
+        )
+        yield found._replace(air=found.air and replace(found.air, stated=own[0].stated))
 
 
 def _fitted_air(case: OfCase, rows: list[Derivative], choices: AirChoices, usual: str | None) -> CaseAir:

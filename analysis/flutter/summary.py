@@ -6,7 +6,15 @@ import numpy as np
 
 from ...identification.aerodynamics import AerodynamicModel
 from ...identification.derivatives import PLACES
-from ...identification.flutter import STDS, ModalStructure, Onset, divergence_speed, search, torsional_speed
+from ...identification.flutter import (
+    STDS,
+    ModalStructure,
+    Onset,
+    divergence_speed,
+    search,
+    speed_budget,
+    torsional_speed,
+)
 from ..results import FlutterResult, ModeCurve
 
 SEARCHED_VELOCITY = 50.0  # in U/(fB) of the lowest pitch mode
@@ -32,6 +40,7 @@ def summarise_flutter(
         phase=float(np.angle(ratio)) if ratio else None,
         centre=-structure.width * (1 / ratio).real if ratio else None,
         speed_std=float(np.mean(gaps)) / STDS if gaps else None,
+        budget=speed_budget(structure, air, found),
         lower=found.lower,
         upper=found.upper,
         searched=last,

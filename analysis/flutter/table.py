@@ -109,6 +109,8 @@ def collect_points(rows: Iterable[Derivative]) -> dict[str, Points]:
     """The rows are in the `scanlan` convention."""
     rows = sorted(rows, key=lambda row: row.reduced_velocity)
     return {
-        name: Points(*np.array([(r.reduced_velocity, r.value, r.std) for r in rows if r.name == name]).T)
+        name: Points(
+            *np.array([(r.reduced_velocity, r.value, r.budget.get("scatter", r.std)) for r in rows if r.name == name]).T
+        )
         for name in dict.fromkeys(row.name for row in rows)
     }

@@ -7,16 +7,18 @@ import numpy as np
 
 from ...common.errors import IdentificationError, InputError
 from ...config.cases import Case, Setting
-from ...identification.decay import System, extract_derivatives
+from ...identification.decay import System, extract_derivatives, modes_of
 from ...identification.flutter import ModalStructure
 from ...identification.poles import POLE_METHODS
 from ...identification.repeats import Estimate, clusters, combine, outliers
+from ..budgets import add_budgets
+from ..decays.amplitudes import Swings, amplitude_curves, curve_warnings, friction_warnings
 from ..decays.joint import DecayGroup, aggregate_jointly, have_same_motions, still_air_structure
 from ..decays.measuring import DecayRepeat, masses_per_span, measure_decays
 from ..decays.prediction import LEAST_WINDS, distinct_winds, predict_flutter
-from ..findings import Findings, Progress
+from ..findings import Findings, Group, Progress
 from ..options import Options
-from ..results import Derivative
+from ..results import Derivative, ModeShape, SystemResult
 from ..twist import twists
 
 METHODS = ("auto", *POLE_METHODS, "joint")
@@ -31,12 +33,15 @@ MISSING_MODE = (
 )
 
 
-def aggregate(case: Case, fits: Mapping[Setting, list[DecayRepeat]], options: Options, progress: Progress) -> Findings:
-    findings = Findings()
-    screened = [_screened(step, findings) for step in _steps(case, fits)]
-    findings.warnings += _friction_warnings(screened)
+def aggregate(group: Group[DecayRepeat], options: Options, progress: Progress) -> Findings:
+    findings, case = Findings(), group.case
+    screened = [_screened(step, findings) for step in _steps(case, group.fits)]
+    findings.systems = [_system(step) for step in screened if step.systems]
+    is_one_motion = all(len(step.motions) == 1 for step in screened)
+    findings.amplitude_curves = amplitude_curves(case.model, list(map(_swings, screened)), is_one_motion)
     findings.twist = twists(case, [[repeat.mean_pitch for repeat in step.repeats] for step in screened])
-    if not (structure := _tried_jointly(screened, options, findings, progress)):
+    if not (structure := _tried_jointly(screened, options, findings, progress, group.earlier)):
+        findings.warnings += friction_warnings(findings.amplitude_curves)
         for step in screened:
             findings.left_out |= {repeat.name: MISSING_MODE for repeat in step.repeats if not repeat.system}
             findings.warnings += _fit_warnings(step)
@@ -44,6 +49,8 @@ def aggregate(case: Case, fits: Mapping[Setting, list[DecayRepeat]], options: Op
                 findings.steps.append(list(_derivatives(step, still)))
         if len(findings.steps) >= (1 if options.is_forecast else LEAST_WINDS) and have_same_motions(screened):
             structure = still_air_structure(screened)
+    findings.warnings += curve_warnings(findings.amplitude_curves, tells_nonlinear_air=not findings.joint)
+    add_budgets(findings, group, [step.density for step in screened], is_forced=False)
     if structure:
         findings.flutter = predict_flutter(structure, screened, findings)
     return findings
@@ -70,7 +77,7 @@ def _screened(step: DecayGroup, findings: Findings) -> DecayGroup:
 
 
 def _tried_jointly(
-    steps: list[DecayGroup], options: Options, findings: Findings, progress: Progress
+    steps: list[DecayGroup], options: Options, findings: Findings, progress: Progress, earlier: Findings | None
 ) -> ModalStructure | None:
     """The fitted structure, if the joint fit has given the derivatives. Only 'auto' goes on without it."""
     if options.method not in JOINT_WINDS:
@@ -79,7 +86,7 @@ def _tried_jointly(
     try:
         if not has_enough:
             raise IdentificationError(f"The joint fit needs decays at {JOINT_WINDS['joint']} or more wind speeds.")
-        return aggregate_jointly(steps, findings, progress, may_decline=options.method == "auto")
+        return aggregate_jointly(steps, findings, progress, options.method == "auto", earlier and earlier.joint)
     except IdentificationError as error:
         if options.method == "joint":
             raise InputError(f"{error} Use another method, or add records.") from None
@@ -147,13 +154,27 @@ def _fit_warnings(step: DecayGroup) -> Iterator[str]:
         yield f"At {step.setting.wind:g} m/s the modes explain a decay poorly (R² = {worst:.2f}). Add repeats."
 
 
-def _friction_warnings(steps: list[DecayGroup]) -> Iterator[str]:
-    still = [repeat for step in steps if not step.setting.wind for repeat in step.repeats]
-    for motion in dict.fromkeys(motion for repeat in still for motion in repeat.friction):
-        found = [repeat.friction[motion] for repeat in still if motion in repeat.friction]
-        if 2 * len(found) >= sum(motion in repeat.motions for repeat in still):
-            first, last = np.median(found, axis=0)
-            yield (
-                f"In still air the {motion} damping rises from {first:.2%} to {last:.2%} as the motion dies, "
-                "which is friction. It tends to raise the predicted flutter speed, and that is the unsafe side."
+def _swings(step: DecayGroup) -> Swings:
+    motions = dict.fromkeys(motion for repeat in step.repeats for motion in repeat.envelopes)
+    return step.wind, step.density, {m: [r.envelopes[m] for r in step.repeats if m in r.envelopes] for m in motions}
+
+
+def _system(step: DecayGroup) -> SystemResult:
+    value, std = combine([system.matrices for system in step.systems])
+    lengths = np.array([1.0 if motion == "pitch" else step.model.width for motion in step.motions])
+    modes = []
+    if found := modes_of(value, masses_per_span(step.model, step.motions)):
+        for motion, pole, shape, length in zip(step.motions, found[0], found[1].T, lengths, strict=True):
+            properties = {"frequency": abs(pole) / (2 * np.pi), "damping": -pole.real / abs(pole)}
+            modes.append(
+                ModeShape(
+                    motion=motion,
+                    ratios=(abs(shape) * length / lengths).tolist(),
+                    phases=np.angle(shape).tolist(),
+                    **properties,
+                )
             )
+    matrices = dict(
+        zip(("stiffness", "damping", "stiffness_std", "damping_std"), [*value.tolist(), *std.tolist()], strict=True)
+    )
+    return SystemResult(wind=step.wind, motions=list(step.motions), modes=modes, **matrices)

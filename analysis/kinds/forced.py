@@ -8,7 +8,7 @@ import numpy as np
 
 from ...common.arrays import Complexes, Floats
 from ...common.errors import InputError
-from ...config.cases import Case, Setting
+from ...config.cases import Setting
 from ...config.rig import Section
 from ...identification.derivatives import LOADS, PAIRS, load_scale
 from ...identification.forced import (
@@ -21,7 +21,8 @@ from ...identification.forced import (
     without_resonance,
 )
 from ...identification.repeats import SAME_AMPLITUDE, Estimate, clusters, combine
-from ..findings import Findings, Measured, Progress
+from ..budgets import add_budgets
+from ..findings import Findings, Group, Measured, Progress
 from ..options import Options
 from ..records.loads import read_loads
 from ..records.recordings import Recording
@@ -75,10 +76,8 @@ def measure(recording: Recording, options: Options) -> Measured[ForcedRepeat]:
     return Measured(RunResult(file=recording.name, wind=recording.wind, forced=result), [repeat], loads.warnings)
 
 
-def aggregate(
-    case: Case, steps: Mapping[Setting, list[ForcedRepeat]], options: Options, progress: Progress
-) -> Findings:
-    findings, points = Findings(), []
+def aggregate(group: Group[ForcedRepeat], options: Options, progress: Progress) -> Findings:
+    findings, points, case, steps = Findings(), [], group.case, group.fits
     for setting, repeats in steps.items():
         for alike in _alike(repeats) if setting.wind else ():
             if still := _still_air(setting, alike[0], steps, findings):
@@ -87,6 +86,7 @@ def aggregate(
     if options.method == "rational" and points:
         points, method = _smoothed(points, findings), "rational"
     findings.steps = [[row for point in step for row in _rows(point, method)] for step in points]
+    add_budgets(findings, group, [repeat.density for repeats in steps.values() for repeat in repeats], is_forced=True)
     return findings
 
 

@@ -1,9 +1,6 @@
 """Plain recordings, of which calibrations want the means."""
 
-from collections.abc import Mapping
-
-from ...config.cases import Case, Setting
-from ..findings import Findings, Measured, Progress
+from ..findings import Findings, Group, Measured, Progress
 from ..options import Options
 from ..records.recordings import Recording
 from ..results import RunResult
@@ -18,5 +15,5 @@ def measure(recording: Recording, options: Options) -> Measured[None]:
     return Measured(RunResult(file=recording.name, wind=run.measured_wind, mean_readings=means))
 
 
-def aggregate(case: Case, fits: Mapping[Setting, list[None]], options: Options, progress: Progress) -> Findings:
+def aggregate(group: Group[None], options: Options, progress: Progress) -> Findings:
     return Findings()

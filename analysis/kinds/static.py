@@ -1,7 +1,7 @@
 """Static tests: mean coefficients against the angle, what their slopes say of stability, and the pressures."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from math import radians
 from typing import NamedTuple
 
@@ -9,11 +9,11 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
-from ...config.cases import Case, Setting
+from ...config.cases import Setting
 from ...config.rig import Section
 from ...identification.repeats import Estimate, clusters, combine
 from ...identification.static import slopes, strouhal, time_mean
-from ..findings import Findings, Measured, Progress
+from ..findings import Findings, Group, Measured, Progress
 from ..options import Options
 from ..records.loads import Taps, from_pressures, read_loads
 from ..records.recordings import Recording
@@ -60,11 +60,9 @@ def measure(recording: Recording, options: Options) -> Measured[StaticRepeat]:
     return Measured(result, [repeat], tapped.warnings if tapped else [])
 
 
-def aggregate(
-    case: Case, steps: Mapping[Setting, list[StaticRepeat]], options: Options, progress: Progress
-) -> Findings:
-    repeats = [repeat for alike in steps.values() for repeat in alike]
-    windy = [_as_coefficients(case.model, repeat, repeats) for repeat in repeats if repeat.wind]
+def aggregate(group: Group[StaticRepeat], options: Options, progress: Progress) -> Findings:
+    repeats = [repeat for alike in group.fits.values() for repeat in alike]
+    windy = [_as_coefficients(group.case.model, repeat, repeats) for repeat in repeats if repeat.wind]
     points = []
     for loads in dict.fromkeys(repeat.loads for repeat in windy):
         alike = [repeat for repeat in windy if repeat.loads == loads]

@@ -14,7 +14,7 @@ from ...common.errors import IdentificationError, InputError
 from ...common.files import note_input
 from ...config.campaign import Campaign, Record
 from ...config.cases import Case, Setting, unused_configurations
-from ...config.rig import Rig
+from ...config.rig import Rig, Uncertainty
 from ...config.run import RunHeader
 from ...config.validation import load
 from ...identification.air import air_density
@@ -48,6 +48,7 @@ class Recording:
     simulated: bool = False
     run: Run | None = None
     title: str = ""
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
     note: str = ""
     problem: str | None = None
     pitch_zero: Literal["rest", "fixed"] | None = None
@@ -118,6 +119,7 @@ def _open_run(path: Path, rig: Rig | None, annotation: Annotation) -> Iterator[R
             simulated=header.simulated,
             run=run,
             title=run.rig.name,
+            uncertainty=run.rig.uncertainty,
             note=header.step.note,
             problem=problem,
             pitch_zero="rest" if all(channel.is_tared for channel in run.rig.measuring("position")) else "fixed",
@@ -150,6 +152,7 @@ def _open_record(campaign: Campaign, record: Record, path: Path) -> Iterator[Rec
         signals,
         warnings=warnings,
         title=campaign.title,
+        uncertainty=campaign.uncertainty,
         note=record.note,
         pitch_zero=None if campaign.sensor else "fixed",
     )

@@ -7,6 +7,7 @@ from .model import Air, Model, ModelChanges, Section
 from .rig import Device, Rig
 from .scanners import MeasuredTube, Mps4264, Multiplexed, Scanner, Tube
 from .simulator import Simulator
+from .uncertainty import Uncertainty
 
 __all__ = [
     "UNITS",
@@ -29,5 +30,6 @@ __all__ = [
     "Section",
     "Simulator",
     "Tube",
+    "Uncertainty",
     "VoltageChannel",
 ]

@@ -19,6 +19,7 @@ from .loads import LoadSettings
 from .model import Air, Model, ModelChanges
 from .scanners import Scanner
 from .simulator import Simulator
+from .uncertainty import Uncertainty
 
 RESERVED_NAMES = {"time", "roll", "leftover", *QUANTITIES}
 
@@ -74,6 +75,7 @@ class Rig(StrictModel):
     model: Model
     configuration: dict[Label, ModelChanges] = Field(default_factory=dict)
     air: Air = Air()
+    uncertainty: Uncertainty = Uncertainty()
     wind: WindSettings = WindSettings()
     operator: OperatorSettings = OperatorSettings()
     limits: Limits

@@ -12,6 +12,8 @@ Effect = Literal[
     "buffeting",
     "vortex_shedding",
     "friction",
+    "sticking",
+    "uneven_friction",
     "noise",
     "uneven_magnets",
     "converter_delay",
@@ -47,6 +49,8 @@ class Simulator(StrictModel):
     turbulence: Ratio = 0.005
     turbulence_scale: Annotated[Positive, LENGTH] = 0.03
     friction: Annotated[NonNegative, FORCE] = 0.001
+    sensor_cutoff: Annotated[Positive, FREQUENCY] | None = None
+    wind_wander: Ratio = 0.0
     operator_confirms: bool = True
     without: list[Effect] = Field(default_factory=list)
     faults: list[str] = Field(default_factory=list)

@@ -1,19 +1,33 @@
 """What each sensor puts on its wire."""
 
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+import scipy
 
 from ...common.arrays import Floats
 from ...config.rig import AnyChannel, BridgeChannel, EncoderChannel, Rig
 from .pressures import PressureField
-from .timeline import Timeline
+from .timeline import STEP, Timeline
 
 NOISE = {"V": 2e-4, "V/V": 5e-8, "Pa": 0.05}
 
 Mix = dict[str, float]
 References = dict[str, float | str]  # what a sensor feels in place of the rig: a value, or a true signal by name
+
+
+class SensorFilter:
+    """The second-order Butterworth low-pass in the position sensors' electronics."""
+
+    def __init__(self, cutoff: float) -> None:
+        self._sections = scipy.signal.butter(2, cutoff, fs=1 / STEP, output="sos")
+        self._states: dict[str, Floats] = defaultdict(lambda: np.zeros((1, 2)))
+
+    def passed(self, name: str, values: Floats) -> Floats:
+        filtered, self._states[name] = scipy.signal.sosfilt(self._sections, values, zi=self._states[name])
+        return np.asarray(filtered)
 
 
 class Sensors:

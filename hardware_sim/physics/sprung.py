@@ -17,7 +17,9 @@ ROLL_DAMPING = 0.02
 GRAVITY = 9.81
 TURNING_SECONDS = 0.2
 END_STOP = 1.0  # rad at which a runaway model is caught
-SLIP_SPEED = 1e-3  # m/s below which friction acts like a damper
+SLIP_SPEED, STICKING_SPEED = 1e-3, 2e-5  # m/s below which friction acts like a damper, without sticking and with
+BREAKAWAY = 0.3  # by how much friction is larger at rest
+UNEVENNESS = 0.5  # of the first and the last encoder's friction
 
 
 class Grip(NamedTuple):
@@ -46,7 +48,9 @@ class SprungSection:
         self._dampers = np.diag(2 * ratios * self.masses * self.omega)
         rubbing = [(1.0, c.x, c.y) for c in rig.measuring("position") if isinstance(c, EncoderChannel)]
         self._rubbing = np.array(rubbing, dtype=float).reshape(-1, 3)
-        self._friction = settings.friction * settings.has("friction")
+        uneven = settings.has("uneven_friction") * np.linspace(UNEVENNESS, -UNEVENNESS, len(rubbing))
+        self._friction = settings.friction * settings.has("friction") * (1 + uneven)
+        self._slip_speed = STICKING_SPEED if settings.has("sticking") else SLIP_SPEED
         self._state = np.zeros(6 + 2 * len(self._air.lags))
         self.grips: dict[str, Grip] = {}
         self.rest = np.zeros(3)  # where the free model hangs in this wind
@@ -78,7 +82,9 @@ class SprungSection:
             self._discretise()
             self._discretised_at = self._tunnel.speed
         loads = self._steady_load + np.outer(gusts[1], self._gust_load)
-        motion = _integrate(self._transition, self._response, self._state, loads, self._rubbing, self._friction)
+        motion = _integrate(
+            self._transition, self._response, self._state, loads, self._rubbing, self._friction, self._slip_speed
+        )
         if abs(self._state[1]) > END_STOP:
             self._state[:] = 0
         left = np.exp(-np.arange(1, len(loads) + 1) * STEP / TURNING_SECONDS)
@@ -115,12 +121,22 @@ class SprungSection:
 
 @kernel
 def _integrate(
-    transition: Floats, response: Floats, state: Floats, loads: Floats, rubbing: Floats, friction: float
+    transition: Floats,
+    response: Floats,
+    state: Floats,
+    loads: Floats,
+    rubbing: Floats,
+    friction: Floats,
+    slip_speed: float,
 ) -> Floats:
     motion, following = np.empty((3, len(loads))), np.empty(len(state))
     for tick, load in enumerate(loads):
-        for arm in rubbing:
-            drag = friction * np.tanh((arm[0] * state[3] + arm[1] * state[4] + arm[2] * state[5]) / SLIP_SPEED)
+        for place, arm in enumerate(rubbing):
+            speed = arm[0] * state[3] + arm[1] * state[4] + arm[2] * state[5]
+            yielding = arm[0] ** 2 * response[3, 0] + arm[1] ** 2 * response[4, 1] + arm[2] ** 2 * response[5, 2]
+            stopping = abs(speed) / (len(rubbing) * yielding)  # one step must not turn it back
+            breakaway = 1 + BREAKAWAY / (1 + (speed / (5 * STICKING_SPEED)) ** 2)
+            drag = np.sign(speed) * min(stopping, friction[place] * breakaway * np.tanh(abs(speed) / slip_speed))
             for axis in range(3):
                 load[axis] -= drag * arm[axis]
         for row in range(len(state)):

@@ -10,12 +10,13 @@ from ...config.rig import Rig
 from .timeline import STEP, Timeline
 
 FAN_SECONDS = 3.0
+WANDER_SECONDS = 60.0  # so that the wind is all but steady within a run, and differs between repeats
 
 
 class Tunnel:
     def __init__(self, rig: Rig, timeline: Timeline) -> None:
         self._rig, self._timeline = rig, timeline
-        self.speed = self.target = 0.0
+        self.speed = self.target = self._wander = 0.0
         self.density = rig.air.density or _density(rig.air.temperature, rig.air.pressure, rig.air.humidity)
         self._gusts = np.zeros(2)
 
@@ -24,11 +25,14 @@ class Tunnel:
 
     @property
     def is_settled(self) -> bool:
-        return abs(self.speed - self.target) < 0.005 * self.target + 0.01
+        return abs(self.speed - self.target * (1 + self._wander)) < 0.005 * self.target + 0.01
 
     def advance(self, ticks: int, is_powered: bool = True) -> Floats:
         """Along-wind and upward gusts, as shares of the speed."""
-        target = self.target if is_powered else 0.0
+        if wander := self._rig.simulator.wind_wander:
+            kept = math.exp(-ticks * STEP / WANDER_SECONDS)
+            self._wander = kept * self._wander + wander * math.sqrt(1 - kept**2) * self._timeline.random.normal()
+        target = self.target * (1 + self._wander) if is_powered else 0.0
         self.speed += (target - self.speed) * -math.expm1(-ticks * STEP / FAN_SECONDS)
         if abs(self.speed - target) < 1e-3:
             self.speed = target

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ...common.arrays import Complexes, Floats
 from ...common.errors import IdentificationError, InputError, suggest
 from ...common.kernels import kernel
+from ..kernels.sums import power_sums
 from ..poles import POLE_METHODS
 from ..poles.band import NO_OSCILLATION, Band, find_band
 from ..poles.least_squares import Projection, least_squares, oscillates
@@ -20,6 +21,7 @@ from .result import DecayFit
 from .uncertainty import estimate_uncertainty, is_credible, is_white, noise_at_modes
 
 MAX_MODES = 8  # a section model has three, and its rig a few more
+CLEAR_LEAD = 0.3  # of the weakest mode's variance; a residual below that hides no better mode
 MAX_CLEANINGS = 5  # each takes out one resonance
 
 
@@ -64,16 +66,6 @@ def identify_decay(signals: ArrayLike, rate: float, method: str = "auto", modes:
         return _most_modes(standard, method, start, band.ceiling)
 
     return _fit(signals, rate, method, sought, solve)
-
-
-def refit(signals: Floats, rate: float, poles: Complexes) -> DecayFit:
-    """Least squares from known poles, per second. Those that have died out are dropped."""
-
-    def solve(standard: Floats) -> tuple[Projection, Floats]:
-        strengths = np.linalg.norm(Projection(standard, poles / rate).amplitudes, axis=0)
-        return _most_modes(standard, "lsq", poles[np.argsort(-strengths)] / rate, np.pi)
-
-    return _fit(signals, rate, "lsq", len(poles), solve)
 
 
 def method_named(method: str) -> str:
@@ -132,12 +124,26 @@ def _standardised(signals: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _at_first_try(signals: Floats, method: str, band: Band, count: int) -> tuple[Projection, Floats] | None:
-    """A quick start will do if it leads to every mode. For least squares, it must also leave nothing but noise."""
+    """A quick start will do if it leads to every mode.
+
+    For least squares, it must also leave nothing that could be a stronger mode than the weakest that it has found.
+    """
     with suppress(np.linalg.LinAlgError):
         found = _credible(signals, method, quick_poles(signals, band, count), band.ceiling)
-        if found and (method != "lsq" or is_white(found[0])):
+        if not found or method != "lsq" or is_white(found[0]):
+            return found
+        for _ in range(MAX_CLEANINGS):
+            if not found or (nuisance := find_nuisance(found[0].residuals, band.ceiling)) is None:
+                break
+            found = _credible(found[0].signals - nuisance, method, found[0].poles, band.ceiling)
+        if found and _has_the_strongest_modes(found[0]):
             return found
     return None
+
+
+def _has_the_strongest_modes(fit: Projection) -> bool:
+    energies = [power_sums(complex(2 * pole.real), fit.count)[0].real / (2 * fit.count) for pole in fit.poles.tolist()]
+    return bool(fit.variances.sum() < CLEAR_LEAD * np.min(np.sum(abs(fit.amplitudes) ** 2, axis=0) * energies))
 
 
 def _credible(signals: Floats, method: str, start: Complexes, ceiling: float) -> tuple[Projection, Floats] | None:

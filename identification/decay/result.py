@@ -66,11 +66,14 @@ class DecayFit:
         return self.offsets[:, None] + (self.amplitudes @ np.exp(np.outer(self.poles, times))).real
 
     def estimate(self, function: Callable[[Complexes, Complexes], Floats]) -> Estimate:
-        """A function of the poles and amplitudes, with the fit's uncertainty carried through it."""
+        """A function of the poles and amplitudes, with the fit's uncertainty carried through it.
+
+        The function must also take a stack of both, along a first axis.
+        """
         value, step = function(self.poles, self.amplitudes), 1e-3
         errors = step * self._uncertainty.independent_errors()
-        moved = [function(self.poles + self._rate * e[0], self.amplitudes + self._restore @ e[1:]) for e in errors]
-        return Estimate(value, np.linalg.norm(np.array(moved) - value, axis=0) / step)
+        moved = function(self.poles + self._rate * errors[:, 0], self.amplitudes + self._restore @ errors[:, 1:])
+        return Estimate(value, np.linalg.norm(moved - value, axis=0) / step)
 
 
 def _mode(pole: complex, covariance: list[list[float]], rate: float) -> Mode:

@@ -17,6 +17,7 @@ import numpy as np
 from ...common.arrays import Complexes, Floats
 from ..derivatives import LOADS, PAIRS, load_scale
 from ..repeats import Estimate
+from ..tracking import state_roots
 from .result import DecayFit
 
 
@@ -29,10 +30,10 @@ class System(NamedTuple):
 
 def system_matrices(poles: Complexes, shapes: Complexes) -> Floats:
     """K and C, each divided by the mass matrix, for one mode per degree of freedom."""
-    size = len(poles)
-    poles, shapes = np.concatenate([poles, poles.conj()]), np.hstack([shapes, shapes.conj()])
-    both = np.linalg.solve(np.vstack([shapes, shapes * poles]).T, -(shapes * poles**2).T).T.real
-    return np.array([both[:, :size], both[:, size:]])
+    size, poles = poles.shape[-1], np.concatenate([poles, poles.conj()], axis=-1)[..., None]
+    shapes = np.concatenate([shapes, shapes.conj()], axis=-1).swapaxes(-1, -2)
+    both = np.linalg.solve(np.concatenate([shapes, shapes * poles], axis=-1), -shapes * poles**2).real.swapaxes(-1, -2)
+    return np.stack([both[..., :size], both[..., size:]], axis=-3)
 
 
 def modes_by_motion(shapes: Complexes, masses: Floats) -> tuple[int, ...]:
@@ -60,3 +61,13 @@ def extract_derivatives(
             for order, name in enumerate(PAIRS[load, motion]):
                 scale = load_scale(load, motion, density, width, omega) / omega**order
                 yield name, frequency, loads[order, row, column] / scale, stds[order, row, column] / scale
+
+
+def modes_of(matrices: Floats, masses: Floats) -> tuple[Complexes, Complexes] | None:
+    """Each motion's own pole, and its shape as a column in which that motion is 1. None if a mode does not swing."""
+    size = len(masses)
+    poles, shapes = state_roots(np.vstack([np.eye(size, 2 * size, size), -np.hstack([*matrices])]), size)
+    if len(poles) != size:
+        return None
+    own = list(modes_by_motion(shapes, masses))
+    return poles[own], shapes[:, own] / np.diag(shapes[:, own])

@@ -2,7 +2,7 @@
 
 from ..derivatives import PLACES
 from .fitted import build_aerodynamics, build_structure
-from .search import STDS, Onset, divergence_speed, search, torsional_speed
+from .search import STDS, Onset, divergence_speed, search, speed_budget, torsional_speed
 from .smoothing import SMOOTHINGS, Points, fit_aerodynamics
 from .solvers import SOLVERS, free_response
 from .structure import ModalStructure
@@ -24,5 +24,6 @@ __all__ = [
     "flutter_margin",
     "free_response",
     "search",
+    "speed_budget",
     "torsional_speed",
 ]

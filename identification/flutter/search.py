@@ -20,6 +20,7 @@ from .structure import ModalStructure
 LEAST_STEP, GROWING_STEP = 0.3, 0.03  # in U/(fB) of the slowest mode, and as a share of the wind
 PAST_ONSET = 1.1  # the curves go on this far past the onset,
 FAR_PAST_ONSET = 2.0  # or this far, while its upper bound is not found
+ONE_MODE_STRIDE = 4.0  # a mode by itself cannot be mistaken for another
 STDS = 2.0  # from the estimate to each bound
 
 
@@ -41,15 +42,20 @@ class Stability:
     upper: float | None
 
 
-def search(structure: ModalStructure, air: AerodynamicModel, highest: float, solver: str = "iteration") -> Stability:
+def search(
+    structure: ModalStructure, air: AerodynamicModel, highest: float, solver: str = "iteration", stride: float = 1.0
+) -> Stability:
+    """A `stride` above 1 takes that many times larger steps in the wind."""
     solve = SOLVERS[solver](structure, air)
     least_step = LEAST_STEP * structure.width * structure.omega.min() / np.pi / 2
     path, onset = [still_air_modes(structure.stiffness, structure.damping)], None
-    bands = [np.zeros(len(structure.masses))]
+    bands: list[Floats] = [np.zeros(len(structure.masses))]
     while path[-1].wind < highest:
-        wind = min(highest, path[-1].wind + min(max(least_step, GROWING_STEP * path[-1].wind), highest / 20))
-        path.append(follow_modes(solve, path[-1], wind, structure.masses, structure.omega))
-        bands.append(STDS * np.array([_growth_std(structure, air, wind, pole) for pole in path[-1].poles]))
+        wind = min(highest, path[-1].wind + stride * min(max(least_step, GROWING_STEP * path[-1].wind), highest / 20))
+        path.append(follow_modes(solve, path[-1], wind, structure.masses, structure.omega, _heading(path, wind)))
+        bands.append(
+            STDS * np.array([np.linalg.norm(_growth_errors(structure, air, wind, pole)) for pole in path[-1].poles])
+        )
         growths = _growths(structure, path[-1].poles)
         if not onset and growths.max() > 0:
             onset = _onset(structure, solve, path[-2], wind)
@@ -57,10 +63,23 @@ def search(structure: ModalStructure, air: AerodynamicModel, highest: float, sol
             break
     winds, poles = np.array([modes.wind for modes in path]), np.array([modes.poles for modes in path])
     growths = _growths(structure, poles)
-    lower, upper = (_crossing(winds, growths + sign * np.array(bands)) if air.errors else None for sign in (1, -1))
+    lower, upper = (_crossing(winds, growths + sign * np.array(bands)) if air.has_errors else None for sign in (1, -1))
     if onset and lower is not None:  # the bounds are interpolated, and the onset is not
         lower, upper = min(lower, onset.speed), upper and max(upper, onset.speed)
     return Stability(winds, poles, onset, lower, upper)
+
+
+def speed_budget(structure: ModalStructure, air: AerodynamicModel, found: Stability) -> dict[str, float]:
+    """The std that the measurements' scatter gives the flutter speed, and that of each stated uncertainty."""
+    if not (found.onset and air.stated.shares):
+        return {}
+    speed, count = found.onset.speed, len(air.stated.shares)
+    slope = np.interp(speed, found.winds, np.gradient(found.poles[:, found.onset.mode].real, found.winds))
+    errors = abs(_growth_errors(structure, air, speed, found.onset.pole) / slope)
+    return {
+        "scatter": float(np.linalg.norm(errors[:-count])),
+        **dict(zip(air.stated.shares, errors[-count:].tolist(), strict=True)),
+    }
 
 
 def divergence_speed(structure: ModalStructure, air: AerodynamicModel) -> float | None:
@@ -78,10 +97,19 @@ def torsional_speed(structure: ModalStructure, air: AerodynamicModel, highest: f
     """Starossek's simplified criterion, c''αα = g (μr² + c'αα), which is his method for a pitch mode alone."""
     speeds = []
     for alone in map(structure.only, np.flatnonzero(structure.is_pitching).tolist()):
-        onset = search(alone, AerodynamicModel(air.transfer), highest, "starossek").onset
+        onset = search(alone, AerodynamicModel(air.transfer), highest, "starossek", ONE_MODE_STRIDE).onset
         if onset and onset.pole.imag > alone.omega[0] / 2:  # slower is the approach to divergence
             speeds.append(onset.speed)
     return min(speeds, default=None)
+
+
+def _heading(path: list[ModeSet], wind: float) -> Floats | None:
+    """Each mode's circular frequency at the next wind, from the parabola through the last three."""
+    if len(path) < 3:
+        return None
+    (a, b, c), (first, second, third) = (modes.wind for modes in path[-3:]), (abs(modes.poles) for modes in path[-3:])
+    early, late = (second - first) / (b - a), (third - second) / (c - b)
+    return third + (wind - c) * (late + (wind - b) * (late - early) / (c - a))
 
 
 def _growths(structure: ModalStructure, poles: Complexes) -> Floats:
@@ -104,16 +132,17 @@ def _onset(structure: ModalStructure, solve: Solver, stable: ModeSet, unstable: 
     return Onset(speed, mode, modes.poles[mode], motions[:, np.linalg.norm(motions, axis=0).argmax()])
 
 
-def _growth_std(structure: ModalStructure, air: AerodynamicModel, wind: float, pole: complex) -> float:
-    """To first order. With the left and right null vectors u and v of Z(s) = s² + s C + K, the pole moves by
+def _growth_errors(structure: ModalStructure, air: AerodynamicModel, wind: float, pole: complex) -> Floats:
+    """What each independent error does to σ, to first order. With the left and right null vectors u and v of Z(s) = s²
+    + s C + K, the pole moves by
 
         δs = -(uᴴ δZ v) / (uᴴ ∂Z/∂s v).
 
     A pole that has moved reads the air at another frequency, which is counted too.
     """
     omega = abs(pole)
-    if air.errors is None or pole.imag <= 0:
-        return 0.0
+    if not air.has_errors or pole.imag <= 0:
+        return np.zeros(0)
 
     def pencil(both: Complexes, omega: float = omega) -> Complexes:
         return both.real + pole * both.imag / omega
@@ -122,16 +151,16 @@ def _growth_std(structure: ModalStructure, air: AerodynamicModel, wind: float, p
     lefts, _, rights = np.linalg.svd(pole**2 * unit + pencil(here))
     weights = np.outer(lefts[:, -1], rights[-1]).conj()
     weights /= -np.sum(weights * (2 * pole * unit + here.imag / omega))
-    errors = pencil(air.errors(omega * structure.width / wind))
-    moves = -(wind**2) * np.tensordot(errors, np.tensordot(weights, structure.overlaps, 2), 2)
+    errors = pencil(air.all_errors(omega * structure.width / wind))
+    moves = -(wind**2) * errors.reshape(-1, 9) @ (weights.ravel() @ structure.overlaps.reshape(-1, 9))
     if structure.errors is not None:
-        moves[: len(structure.errors)] += np.tensordot(
-            structure.errors[:, 0] + pole * structure.errors[:, 1], weights, 2
+        moves[: len(structure.errors)] += (
+            structure.errors.reshape(len(structure.errors), -1) @ np.outer([1, pole], weights).ravel()
         )
     nearby = pencil(impedance(structure, air, wind, 1.0001 * omega), 1.0001 * omega)
     per_omega = np.sum(weights * (nearby - pencil(here))) / (0.0001 * omega)
     omega_moves = (moves * omega / pole).real / (1 - (per_omega * omega / pole).real)
-    return float(np.linalg.norm(moves.real + per_omega.real * omega_moves))
+    return moves.real + per_omega.real * omega_moves
 
 
 def _crossing(winds: Floats, growths: Floats) -> float | None:

@@ -46,7 +46,7 @@ class ModalStructure:
         return pitch / 4 > heave + sway
 
     def project(self, transfer: NDArray[Any]) -> NDArray[Any]:
-        return np.tensordot(self.overlaps, transfer, 2)
+        return self.overlaps.reshape(*self.stiffness.shape, 9) @ transfer.ravel()
 
     def only(self, mode: int) -> "ModalStructure":
         one = slice(mode, mode + 1)

@@ -8,15 +8,16 @@ With the dimensionless motions q, their masses m, and a vector of lag states x_j
 K and C are those in still air. They hold the air's added mass already, so A2 has no part here.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Complexes, Floats, Mask
+from ...common.arrays import Floats, Mask
 from ..aerodynamics import RationalFunction
-from ..tracking import follow_modes, state_space_solver, still_air_modes
+from ..tracking import ModeSet, follow_modes, state_space_solver, still_air_modes
 
-TRACKING_STEPS = 30  # from still air, so that no pole moves as far as its neighbour lies
+TRACKING_STEPS = 16  # from still air, so that no pole moves as far as its neighbour lies
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,10 @@ class AeroelasticModel:
         np.fill_diagonal(matrix[2 * n :, 2 * n :], np.repeat(-u_over_b * lags, n))
         return matrix
 
-    def poles(self, wind: float, density: float) -> Complexes:
-        """Each motion's own mode, followed up from still air."""
+    def modes(self, winds: Sequence[float], density: float) -> list[ModeSet]:
+        """At each of these winds: each motion's own mode, followed up from still air."""
         solve = state_space_solver(lambda speed: self.state_matrix(speed, density), len(self.masses))
-        modes = still_air_modes(self.stiffness, self.damping)
-        for speed in np.linspace(0, wind, TRACKING_STEPS + 1)[1:]:
-            modes = follow_modes(solve, modes, speed, self.masses, np.sqrt(np.diag(self.stiffness)))
-        return modes.poles
+        modes, found = still_air_modes(self.stiffness, self.damping), {}
+        for speed in np.union1d(np.linspace(0, max(winds), TRACKING_STEPS + 1), winds):
+            modes = found[speed] = follow_modes(solve, modes, speed, self.masses, np.sqrt(np.diag(self.stiffness)))
+        return [found[wind] for wind in winds]

@@ -1,129 +1,163 @@
-"""Levenberg-Marquardt (Marquardt 1963) on the negative log-posterior of all steps.
+"""Fisher's scoring on the negative log-posterior of all steps, damped as by Levenberg and Marquardt (1963).
 
-With the whitened innovations r, the logs l of their stds, and J and G as the slopes of those against the parameters:
+    move = -(information + λ diag(information))⁻¹ gradient
 
-    gradient = Jᵀ r + Σ G + prior,    information = Jᵀ J + Gᵀ G + prior,
-    move = -(information + λ diag(information))⁻¹ gradient.
-
-The valley is curved, so each move is then bent by the innovations' departure from their linearisation.
+The loads and the noise take turns. The equation of motion is linear in nearly all unknowns, so a few turns do. Between
+them, the data choose the stds of the families of `parameters.py`. Once the fit is near, frequencies at which it leaves
+too much are given less weight.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+import scipy.ndimage
 
 from ...common.arrays import Floats, Mask
-from .likelihood import Innovations, filter_step
-from .parameters import Parameters
-from .records import FilterInput
+from .likelihood import Residuals
+from .parameters import FAMILIES, Parameters
 
-PARAMETER_STEP = 1e-6  # for finite differences; the parameters are near 1
-MAX_LM_ITERATIONS = 25  # a fit that needs more is reported as not converged
-MAX_BENDS = 4  # later ones gain next to nothing
+MAX_ITERATIONS = 40  # a fit that needs more is reported as not converged
+MOST_NOISE_MOVES = 4  # in one turn
+LM_LAMBDAS = 0, 1e-3, 1.0, 10.0, 1e3  # tried in turn, until a move gains something
+# In the cost, where one std of one unknown is worth 0.5. A move that gains that little ends far nearer than it began.
+FAR_GAIN, NEAR_GAIN, CONVERGED_GAIN = 1000.0, 300.0, 8.0
+LEAST_GAIN = 0.5  # that a move must promise
+EVIDENCE_ROUNDS = 4  # for each move; they cost little beside it
+SMOOTHED_BINS = 5  # about the width of a tone
+EXCESS_STDS = 4.0  # which chance hardly reaches at any of some thousand frequencies
 
 
 class Iterate(NamedTuple):
     vector: Floats
-    innovations: list[Innovations]
-    cost: float
+    residuals: list[list[Residuals]]
+    cost: float  # without the priors
 
 
-class StepInformation(NamedTuple):
-    """One step's part in the gradient, and in Fisher's information, for the parameters that it depends on."""
+class Optimum(NamedTuple):
+    """`parts` are each step's gradient and information, without the priors."""
 
-    which: NDArray[np.intp]
-    gradient: Floats
+    point: Iterate
+    parts: list[tuple[Floats, Floats]]
     information: Floats
-    slopes: Floats  # of the innovations
+    has_converged: bool
 
 
-class LevenbergMarquardt:
+def minimise(parameters: Parameters, start: Floats, tick: Callable[[], None]) -> Optimum:
     """`tick` hears of each step that has been linearised."""
-
-    def __init__(self, parameters: Parameters, steps: Sequence[FilterInput], tick: Callable[[], None]) -> None:
-        self._parameters, self._steps, self._tick = parameters, steps, tick
-
-    def at(self, vector: Floats) -> Iterate:
-        parameters, model = self._parameters, self._parameters.model(vector)
-        innovations = [
-            filter_step(model, parameters.noise(vector, index), step) for index, step in enumerate(self._steps)
-        ]
-        prior = 0.5 * float(np.sum(((vector - parameters.start) / parameters.prior_stds) ** 2))
-        return Iterate(vector, innovations, prior + sum(each.cost for each in innovations))
-
-    def minimise(self, point: Iterate, is_free: Mask, converged: float) -> tuple[Iterate, bool]:
-        """Also whether the last gain in cost was below `converged`."""
-        lm_lambda = 1e-4
-        for _ in range(MAX_LM_ITERATIONS):
-            better, lm_lambda = self._improved(point, is_free, lm_lambda)
-            if point.cost - better.cost < converged:
-                return better, True
-            point, lm_lambda = better, max(lm_lambda / 20, 1e-13)
-        return point, False
-
-    def linearise(self, point: Iterate, is_free: Mask) -> Iterator[StepInformation]:
-        """By finite differences."""
-        parameters, perturbed = self._parameters, point.vector + PARAMETER_STEP * np.eye(len(point.vector))
-        models = [parameters.model(each) for each in (*perturbed[parameters.shared], point.vector)]
-        for index, (step, base) in enumerate(zip(self._steps, point.innovations, strict=True)):
-            which = np.flatnonzero(is_free & parameters.matter_to(index))
-            moved = [
-                filter_step(models[min(i, len(models) - 1)], parameters.noise(perturbed[i], index), step) for i in which
-            ]
-            slopes = _slopes([each.whitened for each in moved], base.whitened)
-            log_slopes = _slopes([each.log_stds for each in moved], base.log_stds)
-            gradient = slopes @ base.whitened.ravel() + log_slopes @ base.counts
-            yield StepInformation(which, gradient, slopes @ slopes.T + log_slopes * base.counts @ log_slopes.T, slopes)
-            self._tick()
-
-    def totals(self, point: Iterate, step_parts: list[StepInformation], is_free: Mask) -> tuple[Floats, Floats]:
-        """The gradient and the information on the free parameters, with the priors."""
-        start, weights = self._parameters.start, self._parameters.prior_stds**-2
-        gradient, information = (point.vector - start) * weights, np.diag(weights)
-        for part in step_parts:
-            gradient[part.which] += part.gradient
-            information[np.ix_(part.which, part.which)] += part.information
-        return gradient[is_free], information[np.ix_(is_free, is_free)]
-
-    def _improved(self, point: Iterate, is_free: Mask, lm_lambda: float) -> tuple[Iterate, float]:
-        """A better point, and the λ that it took. It is the same point if no move gains anything."""
-        step_parts = list(self.linearise(point, is_free))
-        gradient, information = self.totals(point, step_parts, is_free)
-        while lm_lambda < 1e4:
-            damped = information + lm_lambda * np.diag(np.diag(information))
-            if (trial := self._best_move(point, step_parts, is_free, gradient, damped)).cost < point.cost:
-                return trial, lm_lambda
-            lm_lambda *= 8
-        return point, lm_lambda
-
-    def _best_move(
-        self, point: Iterate, step_parts: list[StepInformation], is_free: Mask, gradient: Floats, matrix: Floats
-    ) -> Iterate:
-        """The straight move, then bent by what it missed, for as long as that helps."""
-        best, missed = point._replace(cost=np.inf), 0.0
-        with suppress(np.linalg.LinAlgError):
-            for _ in range(1 + MAX_BENDS):
-                move = np.zeros_like(point.vector)
-                move[is_free] = -np.linalg.solve(matrix, gradient + missed)
-                move = self._parameters.bounded(move)
-                trial = self.at(self._parameters.moved(point.vector, move))
-                if not trial.cost < best.cost:
-                    break
-                best, missed = trial, _missed_gradient(point, trial, move, step_parts)[is_free]
-        return best
+    point, reweightings, gain = _at(parameters, start), [NEAR_GAIN, 3 * CONVERGED_GAIN], np.inf
+    parts, information, linearised_at = [], np.zeros(0), start
+    for iteration in range(MAX_ITERATIONS):
+        parts = []
+        for number, residuals in enumerate(point.residuals):
+            parts.append(parameters.against_loads(number, residuals))
+            tick()
+        gradient, information = (np.sum(each, axis=0) for each in zip(*parts, strict=True))
+        if iteration:
+            _choose_stds(parameters, point.vector, gradient, information)
+        before, linearised_at = _posterior(parameters, point), point.vector
+        point = _improved(parameters, point, gradient, information, ~parameters.is_noise)
+        point = _with_better_noise(parameters, point)
+        gain = before - _posterior(parameters, point)
+        if reweightings and gain < reweightings[0]:
+            reweightings.pop(0)
+            if _reweighted(parameters, point):
+                point = _at(parameters, point.vector, point)
+                continue
+            reweightings = []
+        if gain < CONVERGED_GAIN:
+            break
+    parts = [(slope + curvature @ (point.vector - linearised_at), curvature) for slope, curvature in parts]
+    return Optimum(point, parts, information + np.diag(parameters.stds**-2), gain < CONVERGED_GAIN)
 
 
-def _slopes(moved: list[Floats], base: Floats) -> Floats:
-    return (np.reshape(moved, (len(moved), base.size)) - base.ravel()) / PARAMETER_STEP
+def solve_scaled(matrix: Floats, right: Floats) -> Floats:
+    """The information spans many decades, so it is scaled first."""
+    scales = np.diag(matrix) ** -0.5
+    return (scales * np.linalg.solve(matrix * np.outer(scales, scales), (scales * right.T).T).T).T
 
 
-def _missed_gradient(point: Iterate, trial: Iterate, move: Floats, step_parts: list[StepInformation]) -> Floats:
-    """Of the innovations' departure from their straight line."""
-    gradient = np.zeros_like(move)
-    for part, before, after in zip(step_parts, point.innovations, trial.innovations, strict=True):
-        departure = (after.whitened - before.whitened).ravel() - move[part.which] @ part.slopes
-        gradient[part.which] += part.slopes @ departure
-    return gradient
+def _at(parameters: Parameters, vector: Floats, same_loads: Iterate | None = None) -> Iterate:
+    residuals = [
+        parameters.residuals(
+            vector,
+            number,
+            (each.equation for each in same_loads.residuals[number])
+            if same_loads
+            else parameters.equations(vector, number),
+        )
+        for number in range(len(parameters.steps))
+    ]
+    return Iterate(vector, residuals, sum(each.cost for step in residuals for each in step))
+
+
+def _posterior(parameters: Parameters, point: Iterate) -> float:
+    return point.cost + 0.5 * float(np.sum(((point.vector - parameters.means) / parameters.stds) ** 2))
+
+
+def _with_better_noise(parameters: Parameters, point: Iterate) -> Iterate:
+    """More buffeting than there is would pull the damping up, so the noise is kept near its best."""
+    for _ in range(MOST_NOISE_MOVES):
+        before = _posterior(parameters, point)
+        point = _improved(
+            parameters, point, *parameters.against_noise(point.vector, point.residuals), parameters.is_noise
+        )
+        if before - _posterior(parameters, point) < FAR_GAIN:
+            break
+    return point
+
+
+def _improved(parameters: Parameters, point: Iterate, gradient: Floats, information: Floats, is_free: Mask) -> Iterate:
+    """It is the same point if no move of the free unknowns gains anything."""
+    weights, move = parameters.stds[is_free] ** -2, np.zeros(len(gradient))
+    gradient = gradient[is_free] + (point.vector - parameters.means)[is_free] * weights
+    information = information[np.ix_(is_free, is_free)] + np.diag(weights)
+    for lm_lambda in LM_LAMBDAS:
+        move[is_free] = -solve_scaled(information + lm_lambda * np.diag(np.diag(information)), gradient)
+        if -gradient @ move[is_free] < 2 * LEAST_GAIN:
+            break
+        trial = _at(parameters, parameters.moved(point.vector, move), point if is_free is parameters.is_noise else None)
+        if _posterior(parameters, trial) < _posterior(parameters, point):
+            return trial
+    return point
+
+
+def _choose_stds(parameters: Parameters, vector: Floats, gradient: Floats, information: Floats) -> None:
+    """A family's variance is its members' sum of squares, over how many of them the data determine (MacKay 1992).
+
+    One more member, of the family's usual size, keeps that from reaching zero.
+    """
+    for _ in range(EVIDENCE_ROUNDS):
+        weights = parameters.stds**-2
+        covariance = solve_scaled(information + np.diag(weights), np.eye(len(vector)))
+        best = vector - covariance @ (gradient + (vector - parameters.means) * weights)
+        for name, members in parameters.families.items():
+            determined = max(0.0, np.sum(1 - np.diag(covariance)[members] * weights[members]))
+            _, usual, largest = FAMILIES[name.split()[0]]
+            parameters.stds[members] = min(largest, np.sqrt((np.sum(best[members] ** 2) + usual**2) / (determined + 1)))
+
+
+def _reweighted(parameters: Parameters, point: Iterate) -> bool:
+    """Widen S where a step's residuals are clearly larger than it says, as at a tone. False if that is nowhere."""
+    is_changed = False
+    for step, residuals, inflations in zip(parameters.steps, point.residuals, parameters.inflations, strict=True):
+        grid = min((each.s.imag for each in step), key=len)
+        powers = (
+            np.mean(abs(each.whitened) ** 2, axis=0) * old for each, old in zip(residuals, inflations, strict=True)
+        )
+        pooled = np.mean(
+            [
+                np.interp(grid, each.s.imag, scipy.ndimage.uniform_filter1d(power, SMOOTHED_BINS))
+                for each, power in zip(step, powers, strict=True)
+            ],
+            axis=0,
+        )
+        spread = 1 / (9 * SMOOTHED_BINS * len(step) * len(parameters.amplitudes))
+        usual = min(1.0, float(np.median(pooled)) * 1.05)
+        excess = (
+            pooled / usual / (1 - spread + EXCESS_STDS * np.sqrt(spread)) ** 3
+        )  # a chi-square's cube root is normal
+        widened = np.where(excess > 1, pooled / usual, 1.0)
+        is_changed |= bool(excess.max() > 1 or max(map(np.max, inflations)) > 1)
+        inflations[:] = [np.interp(each.s.imag, grid, widened) for each in step]
+    return is_changed

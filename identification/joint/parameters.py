@@ -1,134 +1,285 @@
 """The unknowns as one vector θ, each of a size near 1, and their priors.
 
-The priors are independent and normal about the start θ₀, so they add ½ Σ ((θ - θ₀) / std)² to the cost. Most are wide,
-and only keep the information matrix regular. Three matter:
+The priors are independent and normal, so they add ½ Σ ((θ - mean) / std)² to the cost. Most are wide, and only keep the
+information matrix regular. A0 for heave and sway is held near zero, because a model that is merely somewhere else feels
+no other load.
 
-- A0 for heave and sway is near zero, because a model that is merely somewhere else feels no other load.
-- Each F_j is within some units of zero. Neighbouring lags would otherwise cancel each other with huge terms.
-- Each lag is within a factor e of its start, so that the lags stay spread over the measured range.
+Four families of unknowns each share a std that the data choose, by the evidence (MacKay 1992): the air's memory F, the
+friction off the axis, the air's own nonlinear damping, and the error of each record's wind. Where the data have no use
+for one, it shrinks to nothing, and costs the other unknowns next to none of their precision.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...common.arrays import Floats, Mask
-from ..aerodynamics import RationalFunction
-from ..decay.system import System
-from .likelihood import Noise
+from ...common.arrays import Complexes, Floats, Indices, Mask
+from ..aerodynamics import RationalFunction, rational_basis
+from .likelihood import Equation, Noise, Residuals, Sources, lower_triangle
 from .model import AeroelasticModel
-from .records import FilterInput
+from .nonlinear import Term, typical_force
+from .records import Transform
 
-JOINT_LAGS = 4  # two cannot follow a bluff section, and more than four are not determined
-SLOWEST_LAG = 5  # it starts this many times below the lowest reduced frequency
+JOINT_LAGS = 8  # they stay where they are, and so many can follow a bluff section's wake too
+SLOWEST_LAG, FASTEST_LAG = 4.0, 2.0  # times below the lowest reduced frequency, and above the highest
 FIRST_GUST_SCALE = 0.3  # of the width
-LARGEST_LOG_STEP = 1.5  # a factor of 4.5 in one move
-
-# Standard deviations of the priors, about the start.
-STRUCTURE_STD, AIR_STD, MEMORY_STD, LOG_LAG_STD, LOG_GUST_STD, LOG_NOISE_STD, COUPLING_STD = (
-    10.0,
-    30.0,
-    3.0,
-    1.0,
-    2.0,
-    3.0,
-    10.0,
+# In still air and in wind, with the amplitude and the frequency as units. Too little in wind can lose a damped mode.
+FIRST_BUFFETING = 2e-4, 1e-2
+LEAST_VARIANCE_RATIO = 0.02  # in one move
+WIND_STEP = 1e-4  # for a finite difference
+# Standard deviations of the priors. A nonlinear force counts in shares of the spring's force.
+STRUCTURE_STD, AIR_STD, TRANSLATION_STD, NONLINEAR_STD, LOG_GUST_STD, LOG_NOISE_STD, COUPLING_STD = (
+    10,
+    30,
+    0.05,
+    0.1,
+    2,
+    3,
+    10,
 )
-TRANSLATION_STD = 0.05  # of A0: a model that is merely somewhere else feels no other load
+# For each family: its std to begin with, the one that it has where the data say nothing, and the largest.
+FAMILIES = {
+    "memory": (3.0, 8.0, 20.0),
+    "arms": (1e-3, 2e-5, 0.03),
+    "air": (1e-3, 2e-5, 0.1),
+    "wind": (5e-3, 5e-4, 0.03),
+}
 
 
 def first_guess(
-    width: float, masses: Floats, is_angle: Mask, still: Floats, windy: Sequence[tuple[float, float, System]]
+    width: float, masses: Floats, is_angle: Mask, still: Floats, windy: Sequence[tuple[float, float, Floats]]
 ) -> AeroelasticModel:
-    """A0 and A1 by regression on each record's (wind, density, system), with next to no memory."""
-    u_over_b = np.array([wind / width for wind, _, _ in windy])
-    loads = np.array(
-        [(still - system.matrices.value) * masses[:, None] / (0.5 * density) for _, density, system in windy]
+    """A0 and A1 by regression on each record's (wind, density, K and C), without memory. It has no lags yet."""
+    loads = [
+        (still - matrices) * masses[:, None] / (0.5 * density) / (wind / width) ** np.array([2, 1])[:, None, None]
+        for wind, density, matrices in windy
+    ]
+    a0, a1 = np.median(loads, axis=0) if loads else 0 * still
+    return AeroelasticModel(
+        width, masses, is_angle, still[0], still[1], RationalFunction(np.array([a0, a1, 0 * a0]), np.zeros(0))
     )
-    a0, a1 = (np.median(loads[:, order] / u_over_b[:, None, None] ** (2 - order), axis=0) for order in (0, 1))
-    reduced = 2 * np.pi * np.array([system.frequencies for _, _, system in windy]) / u_over_b[:, None]
-    lags = np.geomspace(reduced.min() / SLOWEST_LAG, reduced.max(), JOINT_LAGS)
-    memory = np.full((JOINT_LAGS, *a0.shape), 0.01)
-    memory[0] += a0 * ~is_angle
-    air = RationalFunction(np.array([a0 * is_angle, a1, 0 * a0, *memory]), lags)
-    return AeroelasticModel(width, masses, is_angle, still[0], still[1], air)
+
+
+class StepUnknowns(NamedTuple):
+    """Where in θ one step's own are: the air's nonlinear forces, its noise, and each record's wind."""
+
+    air: Indices
+    sensors: Indices
+    buffeting: Indices
+    winds: Indices
 
 
 class Parameters:
-    """First those that all steps share: the matrices, the logs of the lags, and the log of the gusts' length.
-
-    Then for each step: the logs of its sensors' noise and of its buffeting, and how the buffeting's loads go together.
+    """First come the matrices K, C, A0, A1 and each F, which all steps share, then the rig's forces and the gusts'
+    length.
     """
 
-    def __init__(self, start: AeroelasticModel, steps: Sequence[FilterInput]) -> None:
-        self._first, self._steps, n = start, steps, len(start.masses)
-        self._omega = omega = float(np.sqrt(np.diag(start.stiffness).mean()))
-        self._below = np.tril_indices(n, -1)
-        blocks = [
-            (start.stiffness / omega**2, STRUCTURE_STD),
-            (start.damping / omega, STRUCTURE_STD),
-            (start.air.matrices[0], np.where(start.is_angle, AIR_STD, TRANSLATION_STD)),
-            (start.air.matrices[1], AIR_STD),
-            (start.air.matrices[3:], MEMORY_STD),
-            (np.log(start.air.lags), LOG_LAG_STD),
-            (np.log([FIRST_GUST_SCALE]), LOG_GUST_STD),
-        ]
-        self._matrices = n * n * (4 + len(start.air.lags))
-        self.shared = slice(0, self._matrices + len(start.air.lags) + 1)
-        for step in steps:
-            buffeting = (0.02 if step.wind else 0.002) * step.amplitudes * omega**1.5
-            blocks += [(np.log([step.noise, buffeting]), LOG_NOISE_STD), (np.zeros(len(self._below[0])), COUPLING_STD)]
-        self._own = 2 * n + len(self._below[0])
-        self.start = np.concatenate([values.ravel() for values, _ in blocks])
-        self.prior_stds = np.concatenate([np.broadcast_to(std, values.shape).ravel() for values, std in blocks])
-        self._index = np.arange(len(self.start))
-        self.is_lag = (self._index >= self._matrices) & (self._index < self.shared.stop - 1)
+    def __init__(self, start: AeroelasticModel, terms: list[Term], steps: Sequence[Sequence[Transform]]) -> None:
+        self._first, self.terms, self.steps, n = start, terms, steps, len(start.masses)
+        self._values: list[tuple[Any, Any, Any, str]] = []
+        self.omega = float(np.sqrt(np.diag(start.stiffness).mean()))
+        air = _with_lags(start, [step[0].wind for step in steps])
+        self.lags, zero = air.lags, np.zeros((n, n))
+        self.matrices = np.concatenate(
+            [
+                self._add(start.stiffness / self.omega**2, STRUCTURE_STD),
+                self._add(start.damping / self.omega, STRUCTURE_STD),
+                self._add(air.matrices[0], np.where(start.is_angle, AIR_STD, TRANSLATION_STD), mean=zero),
+                self._add(air.matrices[1], AIR_STD, mean=zero),
+                self._add(air.matrices[3:], family="memory"),
+            ]
+        )
+        rig = [term for term in terms if not term.is_air]
+        self.rig = self._add(np.zeros(len(rig)), NONLINEAR_STD, family=["arms" * (term.motion is None) for term in rig])
+        [self.gust] = self._add(np.log([FIRST_GUST_SCALE]), LOG_GUST_STD)
+        self.own = [self._add_step(step) for step in steps]
+        self.start, self.means, self.stds = np.array([value[:3] for value in self._values]).T.copy()
+        names = np.array([value[3] for value in self._values])
+        self.families = {name: np.flatnonzero(names == name) for name in dict.fromkeys(names.tolist()) if name}
+        self.is_noise = np.isin(
+            np.arange(len(names)),
+            np.concatenate([[self.gust], *(np.r_[own.sensors, own.buffeting] for own in self.own)]),
+        )
+        self.amplitudes = np.max([each.amplitudes for step in steps for each in step], axis=0)
+        self.term_loads = np.array([self._unit_load(term) for term in terms])
+        self._sources = [[self._sources_of(each) for each in step] for step in steps]
+        self.inflations = [[np.ones(len(each.s)) for each in step] for step in steps]
+        self._layouts = [self._layout(number) for number in range(len(steps))]
 
     def model(self, vector: Floats) -> AeroelasticModel:
-        matrices = vector[: self._matrices].reshape(-1, *self._first.stiffness.shape)
-        lags = np.exp(vector[self._matrices : self.shared.stop - 1])
-        air = RationalFunction(np.concatenate([matrices[2:4], 0 * matrices[:1], matrices[4:]]), lags)
-        return replace(self._first, stiffness=matrices[0] * self._omega**2, damping=matrices[1] * self._omega, air=air)
+        stiffness, damping, *air = self.scaled_matrices(vector[self.matrices])
+        return replace(
+            self._first, stiffness=stiffness, damping=damping, air=RationalFunction(np.array(air), self.lags)
+        )
+
+    def scaled_matrices(self, entries: Floats) -> Floats:
+        """K and C, and then the matrices of a `RationalFunction`. It is linear, so it serves for errors too."""
+        matrices = entries.reshape(-1, *self._first.stiffness.shape)
+        return np.array(
+            [matrices[0] * self.omega**2, matrices[1] * self.omega, *matrices[2:4], 0 * matrices[0], *matrices[4:]]
+        )
 
     def gust_scale(self, vector: Floats) -> float:
-        return self._first.width * float(np.exp(vector[self.shared.stop - 1]))
+        return self._first.width * float(np.exp(vector[self.gust]))
 
-    def noise(self, vector: Floats, step: int) -> Noise:
-        own, n, wind = vector[self._slice(step)], len(self._first.masses), self._steps[step].wind
-        sensors, strengths = np.exp(own[:n]), np.exp(own[n : 2 * n])
-        amplitudes, mixing = self._steps[step].amplitudes, np.eye(n)
-        mixing[self._below] = own[2 * n :] * amplitudes[self._below[0]] / amplitudes[self._below[1]]
-        return Noise(sensors, mixing * strengths, self.gust_scale(vector) / wind if wind else 0.0)
+    def equations(self, vector: Floats, number: int) -> list[Equation]:
+        """Of each record of one step."""
+        records, winds, (unknowns, sources, left) = self._sources[number], self.own[number].winds, self._layouts[number]
+        loads = np.zeros_like(records[0].right)
+        np.add.at(loads, sources, vector[unknowns, None] * left)
+        errors = vector[winds] if len(winds) else np.zeros(len(records))
+        return [Equation(each, loads, error) for each, error in zip(records, errors, strict=True)]
 
-    @property
-    def quasi_steady(self) -> slice:
-        """A0 and A1."""
-        return slice(2 * self._first.stiffness.size, 4 * self._first.stiffness.size)
+    def residuals(self, vector: Floats, number: int, equations: Iterable[Equation]) -> list[Residuals]:
+        wind = self.steps[number][0].wind
+        gust_time = self.gust_scale(vector) / wind if wind else 0.0
+        noise = np.exp(vector[self.own[number].sensors]), self._buffeting(vector, number)[0], gust_time
+        return [
+            Residuals(each, Noise(*noise, inflation))
+            for each, inflation in zip(equations, self.inflations[number], strict=True)
+        ]
 
-    def matter_to(self, step: int) -> Mask:
-        """Still air tells nothing of the air's own terms."""
-        shared = self.shared.stop if self._steps[step].wind else 2 * self._first.stiffness.size
-        return (self._index < shared) | np.isin(self._index, self._index[self._slice(step)])
+    def against_loads(self, number: int, residuals: list[Residuals]) -> tuple[Floats, Floats]:
+        """One step's part in the gradient and in the information, against all of θ but the noise."""
+        own, (unknowns, sources, left) = self.own[number], self._layouts[number]
+        gradient, information, shared = np.zeros(len(self.start)), np.zeros((len(self.start),) * 2), len(unknowns)
+        slopes, curvatures = map(np.array, zip(*(each.against_loads(sources, left) for each in residuals), strict=True))
+        gradient[unknowns], information[np.ix_(unknowns, unknowns)] = (
+            slopes[:, :-1].sum(axis=0),
+            curvatures[:, :-1, :-1].sum(axis=0),
+        )
+        if len(own.winds):
+            gradient[own.winds], information[own.winds, own.winds] = slopes[:, shared], curvatures[:, shared, shared]
+            information[np.ix_(own.winds, unknowns)] = curvatures[:, shared, :-1]
+            information[np.ix_(unknowns, own.winds)] = curvatures[:, :-1, shared].T
+        return gradient, information
 
-    def bounded(self, move: Floats) -> Floats:
-        """A logarithm's linearisation does not reach far."""
-        return np.where(self._index < self._matrices, move, np.clip(move, -LARGEST_LOG_STEP, LARGEST_LOG_STEP))
+    def against_noise(self, vector: Floats, residuals: list[list[Residuals]]) -> tuple[Floats, Floats]:
+        """The same of all steps, against their noise.
+
+        What ties that to the other unknowns is slight, and is left out.
+        """
+        gradient, information = np.zeros(len(vector)), np.zeros((len(vector),) * 2)
+        for number, (own, records) in enumerate(zip(self.own, residuals, strict=True)):
+            which = np.r_[own.sensors, own.buffeting, self.gust]
+            chain, inner = np.eye(len(which)), slice(len(own.sensors), -1)
+            chain[inner, inner] = self._buffeting(vector, number)[1]
+            slope, curvature = map(sum, zip(*(each.against_noise() for each in records), strict=True))
+            gradient[which] += chain @ slope
+            information[np.ix_(which, which)] += chain @ curvature @ chain.T
+        return gradient, information
 
     def moved(self, vector: Floats, move: Floats) -> Floats:
-        """Q changes as a first-order estimate says, over the measured range: the air's matrices see to that.
+        """The scoring is right for a variance, not for its logarithm, and neither reaches far."""
+        move, sizes = move.copy(), np.equal(*lower_triangle(len(self.amplitudes)))
+        logs = np.concatenate([np.r_[own.sensors, own.buffeting[sizes]] for own in self.own])
+        move[logs] = 0.5 * np.log(np.maximum(1 + 2 * move[logs], LEAST_VARIANCE_RATIO))
+        move[self.gust] = np.clip(move[self.gust], -1, 1)
+        return vector + move
 
-        Lags trade against their matrices along a narrow curve, which straight moves follow only in tiny steps.
-        """
-        old, new = self.model(vector).air, self.model(end := vector + move).air
-        p = 1j * np.geomspace(SLOWEST_LAG * self._first.air.lags[0], self._first.air.lags[-1], 20)[:, None]
-        before, after = p / (p + old.lags), p / (p + new.lags)
-        first_order = before * (before - 1) * move[self.is_lag]
-        missing = np.tensordot(first_order, old.matrices[3:], 1) - np.tensordot(after - before, new.matrices[3:], 1)
-        terms, wanted = np.hstack([p**0, p, after]) / abs(p), missing.reshape(len(p), -1) / abs(p)
-        change = np.linalg.lstsq(np.r_[terms.real, terms.imag], np.r_[wanted.real, wanted.imag], rcond=1e-7)[0]
-        end[self.quasi_steady.start : self._matrices] += change.ravel()
-        return end
+    def _add(
+        self, start: Floats, std: float | Floats = 0.0, mean: Floats | None = None, family: ArrayLike = ""
+    ) -> Indices:
+        first, names = len(self._values), np.broadcast_to(family, start.shape).ravel().tolist()
+        means = start if mean is None else mean
+        for value, centre, spread, name in zip(
+            start.flat, means.flat, np.broadcast_to(std, start.shape).flat, names, strict=True
+        ):
+            self._values.append(
+                (value, 0.0, FAMILIES[name.split()[0]][0], name) if name else (value, centre, spread, "")
+            )
+        return np.arange(first, len(self._values))
 
-    def _slice(self, step: int) -> slice:
-        return slice(self.shared.stop + step * self._own, self.shared.stop + (step + 1) * self._own)
+    def _add_step(self, step: Sequence[Transform]) -> StepUnknowns:
+        is_windy, amplitudes = bool(step[0].wind), np.mean([each.amplitudes for each in step], axis=0)
+        air = [term for term in self.terms if term.is_air and is_windy]
+        rows, columns = lower_triangle(len(amplitudes))
+        buffeting = np.log((FIRST_BUFFETING[is_windy]) * amplitudes * self.omega**1.5)[rows] * (rows == columns)
+        return StepUnknowns(
+            self._add(np.zeros(len(air)), family=[f"air {term.kind} {term.motion}" for term in air]),
+            self._add(np.log(np.mean([each.noise for each in step], axis=0)), LOG_NOISE_STD),
+            self._add(buffeting, np.where(rows == columns, LOG_NOISE_STD, COUPLING_STD)),
+            self._add(np.zeros(len(step) * is_windy), family="wind"),
+        )
+
+    def _buffeting(self, vector: Floats, number: int) -> tuple[Floats, Floats]:
+        """B, and the slopes of its entries against their unknowns: each column's log size, and its shape below that."""
+        own, n = vector[self.own[number].buffeting], len(self.amplitudes)
+        rows, columns = lower_triangle(n)
+        sizes, is_size = np.exp(own[rows == columns])[columns], rows == columns
+        per_shape = sizes * self.amplitudes[rows] / self.amplitudes[columns]
+        entries, matrix = np.where(is_size, sizes, own * per_shape), np.zeros((n, n))
+        matrix[rows, columns] = entries
+        return matrix, np.where(is_size[:, None], entries * (columns[:, None] == columns), np.diag(per_shape))
+
+    def _unit_load(self, term: Term) -> Floats:
+        """The accelerations by which a term is as strong as the springs, at the largest amplitude."""
+        per_mass, amplitude = (
+            term.direction / self._first.masses,
+            float(np.linalg.norm(term.direction * self.amplitudes)),
+        )
+        return (
+            per_mass
+            / (per_mass @ term.direction)
+            * self.omega**2
+            * amplitude
+            / typical_force(term.kind, amplitude, self.omega)
+        )
+
+    def _layout(self, number: int) -> tuple[Indices, Indices, Floats]:
+        """The unknowns that load the model in this step, the source of each, and its load."""
+        n, count = (
+            len(self.amplitudes),
+            len(self.matrices) if self.steps[number][0].wind else 2 * len(self.amplitudes) ** 2,
+        )
+        matrix, row, column = np.unravel_index(np.arange(count), (4 + len(self.lags), n, n))
+        scales = np.select([matrix == 0, matrix == 1], [self.omega**2, self.omega], 1 / self._first.masses[row])
+        terms = np.r_[self.rig, self.own[number].air]
+        sources = np.r_[np.arange(len(terms)), len(self.terms) + matrix * n + column]
+        return (
+            np.r_[terms, self.matrices[:count]],
+            sources,
+            np.vstack([self.term_loads[: len(terms)], np.eye(n)[row] * scales[:, None]]),
+        )
+
+    def _sources_of(self, own: Transform) -> Sources:
+        """The nonlinear terms, then each motion for K, C, A0, A1 and each F."""
+        n, s, directions = len(self.amplitudes), own.s, np.array([term.direction for term in self.terms])
+        linearised = own.slopes[:, None] * np.array([s**0 if term.kind == "stiffening" else s for term in self.terms])
+        structure = np.array([np.repeat([s**0, s], n, axis=0), np.zeros((2 * n, len(s)))])
+        here, beside = (self._air_sources(own, own.wind * factor) for factor in (1, 1 + WIND_STEP))
+        nonlinear = np.array([linearised, own.forces - linearised * (directions @ own.motions)])
+        both = np.concatenate([nonlinear, structure, here], axis=1)
+        right = np.vstack([directions, np.tile(np.eye(n), ((both.shape[1] - len(directions)) // n, 1))])
+        forgotten = self.lags[::2] * own.wind / self._first.width if own.wind and not own.has_past else ()
+        ends = np.array([s**0, s / self.omega, *(self.omega / (s + rate) for rate in forgotten)])
+        return Sources(s, own.motions, right, both[0], both[1], (beside - here) / WIND_STEP, ends)
+
+    def _air_sources(self, own: Transform, wind: float) -> Complexes:
+        """φ and β. With the fading rate a = λU/B, a lag state is (s Y + w(T) - w(0)) / (s + a)."""
+        n, s, u_over_b = len(self.amplitudes), own.s, wind / self._first.width
+        if not wind:
+            return np.zeros((2, 0, len(s)), complex)
+        fading = 1 / (s + self.lags[:, None] * u_over_b)
+        phi = np.repeat([s**0, s / u_over_b, *(s * fading)], n, axis=0)
+        beta = np.zeros_like(phi)
+        beta[2 * n :] = own.memory_change(self.lags * u_over_b).reshape(-1, 1) * np.repeat(fading, n, axis=0)
+        return -0.5 * own.density * u_over_b**2 * np.array([phi, beta])
+
+
+def _with_lags(start: AeroelasticModel, winds: Sequence[float]) -> RationalFunction:
+    """The same air over the range of these winds, with lags that are spread over that range."""
+    reduced = np.outer(np.sqrt(np.diag(start.stiffness)), start.width / np.array([wind for wind in winds if wind]))
+    lags = np.geomspace(reduced.min() / SLOWEST_LAG, reduced.max() * FASTEST_LAG, JOINT_LAGS)
+    k, n = np.geomspace(reduced.min() / 1.5, reduced.max() * 1.5, 20), len(start.masses)
+    basis, wanted = rational_basis(lags, k) / k[:, None], start.air(k) / k[:, None, None]
+    matrices = np.zeros((3 + len(lags), n, n))
+    for column, is_angle in enumerate(start.is_angle):
+        free = np.r_[[0] * int(is_angle), 1, 3 : 3 + len(lags)].astype(int)
+        design = np.vstack([basis[:, free].real, basis[:, free].imag, 0.01 * np.diag(free > 1)])
+        values = np.vstack([wanted[..., column].real, wanted[..., column].imag, np.zeros((len(free), n))])
+        matrices[free, :, column] = np.linalg.lstsq(design, values, rcond=None)[0]
+    return RationalFunction(matrices, lags)

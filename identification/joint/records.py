@@ -1,93 +1,168 @@
-"""Bring the repeats of one step into the form that the filter reads."""
+"""Bring a record into the form that the likelihood reads: its Fourier transform over one stretch of time.
 
-from collections.abc import Sequence
+Over a stretch of length T, at the frequencies s = 2πik/T, and with Y = ∫ q exp(-st) dt / √T, nothing leaks. All that
+the stretch's ends add to a linear equation of motion is a polynomial in s, and for each lag state one known term.
+"""
+
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+import scipy.fft
 
-from ...common.arrays import Floats
+from ...common.arrays import Complexes, Floats
 from ..decay.windows import Decay
+from ..kernels.sums import oscillations
 from ..signals import block_means, white_noise
+from .nonlinear import Term, unit_forces
 
-MEANS_PER_PERIOD = 4  # of the fastest mode. More would show only the sensors' noise
-MOST_MEANS = 800  # 200 periods; a longer record costs time and adds little
+TOP_FREQUENCY = 2.5  # times that of the fastest mode. Above it there is only the sensors' noise
+SAMPLES_PER_PERIOD = 40  # of that mode; a faster record is averaged down
+MOST_PERIODS = 200  # of a decay; a longer record costs time and adds little
+PAST_PERIODS = 40  # before a stretch, which the slowest lag has forgotten
 BUFFETING_LEVELS = 0.01, 0.4  # of the largest swing; below is rest, and above is a hand
-PAST_EDGES = np.r_[0, np.geomspace(0.01, 20, 30)]  # in periods of the fastest mode
 FLOOR = 1e-5  # of the amplitude: the least noise that is believed
 
 
 class DecayRecord(NamedTuple):
-    """One decay in dimensionless motions, with all that the record holds before it, and after it until the next."""
+    """One decay, with all that the record holds before it, and after it until the next."""
 
     signals: Floats
     rate: float
     decay: Decay
 
 
-@dataclass(frozen=True, eq=False)
-class FilterInput:
-    """`means` are (samples, motions, repeats): each over one `interval`, and zero past a repeat's length.
+class Stretch(NamedTuple):
+    """The `window` of dimensionless `signals` that is fitted. `poles` are roughly those of its modes, per second.
 
-    The air's memory at a record's start follows from the motion before it. `past` holds that motion as
-    (bins, motions, repeats), in bins that begin `ages` seconds back. `initial_lag_std` is the size of that memory
-    where a record begins in mid-swing, and otherwise 0.
+    `fitted` is the record's own fit over the window, if it has one. The air's memory at the window's start follows from
+    the motion before it, unless the record does not go back far enough, and `has_past` is False.
+    """
+
+    signals: Floats
+    rate: float
+    window: slice
+    poles: Complexes
+    wind: float
+    density: float
+    has_past: bool = True
+    fitted: Floats | None = None
+
+    @classmethod
+    def of_decay(cls, record: DecayRecord, lengths: Floats, wind: float, density: float) -> "Stretch":
+        """`lengths` make the motions dimensionless."""
+        window, fit = record.decay
+        longest = round(MOST_PERIODS * 2 * np.pi * record.rate / abs(fit.poles[-1]))
+        stop = min(_end_of_buffeting(record) if wind else window.stop, window.start + longest)
+        signals = (record.signals - fit.offsets[:, None]) / lengths[:, None]
+        fitted = oscillations(fit.amplitudes / lengths[:, None], fit.poles / record.rate, stop - window.start)
+        window = slice(window.start, stop)
+        return cls(signals, record.rate, window, fit.poles, wind, density, not _begins_in_motion(record), fitted)
+
+
+@dataclass(frozen=True, eq=False)
+class Transform:
+    """A stretch at the frequencies `s`. `motions` are (motions, frequencies), and `forces` (terms, frequencies).
+
+    `slopes` are the means of those of `unit_forces`. `noise` is each sensor's, as the root of its spectral density.
+    `plain_cost` is that of the record's own modes in white noise.
     """
 
     wind: float
     density: float
-    interval: float
-    means: Floats
-    lengths: NDArray[np.int64]
-    past: Floats
-    ages: Floats
-    initial_lag_std: float
+    s: Complexes
+    motions: Complexes
+    forces: Complexes
+    slopes: Floats
     amplitudes: Floats
     noise: Floats
+    has_past: bool
     plain_cost: float
+    _history: Floats
+    _ends: tuple[int, int]
+    _rate: float
 
-    @cached_property
-    def measured(self) -> Floats:
-        """A column for each repeat, then for a unit initial position, initial velocity and offset of each sensor."""
-        samples, n, _ = self.means.shape
-        return np.dstack([self.means, np.tile(np.hstack([np.zeros((n, 2 * n)), -np.eye(n)]), (samples, 1, 1))])
+    @property
+    def seconds(self) -> float:
+        return (self._ends[1] - self._ends[0]) / self._rate
 
-    @cached_property
-    def counts(self) -> Floats:
-        """How many repeats reach each sample, once for each motion."""
-        return np.repeat(np.sum(np.arange(len(self.means))[:, None] < self.lengths, axis=1), self.means.shape[1])
+    def memory_change(self, fading_rates: Floats) -> Floats:
+        """(w(T) - w(0)) / √T as (rates, motions), where w is the past motion's mean with a weight of a exp(-a·age)."""
+        start, end = (_fading_means(self._history[:, : index + 1], fading_rates / self._rate) for index in self._ends)
+        return (end - start) / np.sqrt(self.seconds)
 
 
-def prepare(records: Sequence[DecayRecord], wind: float, density: float, fastest: float) -> FilterInput:
-    """The records share a rate. `fastest` is the highest mode's frequency, in Hz."""
-    rate = records[0].rate
-    stride = max(1, int(rate / (MEANS_PER_PERIOD * fastest)))
-    edges = np.unique(np.round(PAST_EDGES * rate / fastest).astype(int))
-    pieces, pasts, misfits, amplitudes, initial_lag_std = [], [], [], [], 0.0
-    for record in records:
-        signals, start = record.signals - record.decay.fit.offsets[:, None], record.decay.window.start
-        stop = min(_end_of_buffeting(record) if wind else record.decay.window.stop, start + MOST_MEANS * stride)
-        fitted = record.decay.fit.at(np.arange(stop - start) / rate)
-        pieces.append(block_means(signals[:, start:stop], stride))
-        misfits.append(block_means(record.signals[:, start:stop] - fitted, stride))
-        amplitudes.append(abs(pieces[-1]).max(axis=1))
-        before = signals[:, np.maximum(start - 1 - np.arange(edges[-1] + 1), 0)]
-        pasts.append(np.add.reduceat(before, edges, axis=1) / np.diff(edges, append=edges[-1] + 1))
-        initial_lag_std = max(initial_lag_std, amplitudes[-1].max() * _begins_in_motion(record))
-
-    lengths = np.array([piece.shape[1] for piece in pieces])
-    means = np.array([np.pad(piece, [(0, 0), (0, lengths.max() - piece.shape[1])]) for piece in pieces])
-    amplitude, misfit = np.mean(amplitudes, axis=0), np.hstack(misfits)
-    noise = np.mean([white_noise(record.signals[:, record.decay.window]) for record in records], axis=0)
-    variances = misfit.var(axis=1) + (FLOOR * amplitude) ** 2
-    return FilterInput(
-        *(wind, density, stride / rate, np.ascontiguousarray(means.T), lengths),
-        *(np.ascontiguousarray(np.array(pasts).T), edges / rate, initial_lag_std, amplitude),
-        noise=noise / np.sqrt(stride) + FLOOR * amplitude,
-        plain_cost=0.5 * misfit.shape[1] * float(np.sum(np.log(variances) + misfit.var(axis=1) / variances)),
+def transform(stretch: Stretch, terms: list[Term], fastest: float) -> Transform:
+    """`fastest` is the highest mode's frequency, in Hz."""
+    stride = max(1, int(stretch.rate / (SAMPLES_PER_PERIOD * fastest)))
+    rate, window = stretch.rate / stride, stretch.window
+    first = min(window.start // stride, round(PAST_PERIODS * rate / fastest))
+    history = block_means(stretch.signals[:, window.start - first * stride : window.stop], stride)
+    count = _fast_length(history.shape[1] - first - 1)
+    own, seconds = slice(first, first + count + 1), count / rate
+    s = 2j * np.pi * np.arange(1, int(min(TOP_FREQUENCY * fastest, 0.4 * rate) * seconds) + 1) / seconds
+    amplitudes = abs(history[:, own]).max(axis=1)
+    noise = white_noise(stretch.signals[:, window]) / np.sqrt(stride) + FLOOR * amplitudes
+    margin = min(first, round(rate / fastest))  # for the filter to settle in
+    forces, slopes = (
+        each[:, margin : margin + count + 1]
+        for each in unit_forces(terms, history[:, first - margin :], rate, fastest, noise)
     )
+    motions = _trapezoid(history[:, own], len(s), rate) + _end_correction(history[:, own], rate, stretch.poles, s)
+    plain_cost = np.inf
+    if stretch.fitted is not None:
+        left = _trapezoid(history[:, own] - block_means(stretch.fitted, stride)[:, : count + 1], len(s), rate)
+        power = np.mean(abs(left) ** 2, axis=1) / seconds
+        levels = power + (FLOOR * amplitudes) ** 2 / rate
+        plain_cost = len(s) * float(np.sum(np.log(levels) + power / levels))
+    return Transform(
+        *(stretch.wind, stretch.density, s, motions / np.sqrt(seconds)),
+        *(
+            _trapezoid(forces, len(s), rate) / np.sqrt(seconds),
+            slopes.mean(axis=1, dtype=float),
+            amplitudes,
+            noise / np.sqrt(rate),
+        ),
+        *(stretch.has_past, plain_cost, history, (first, first + count), rate),
+    )
+
+
+def _fast_length(most: int) -> int:
+    return next(count for count in range(most, 0, -1) if scipy.fft.next_fast_len(count) == count)
+
+
+def _trapezoid(signals: Floats, bins: int, rate: float) -> Complexes:
+    spectra = np.asarray(scipy.fft.rfft(signals[:, :-1]))[:, 1 : bins + 1]
+    return np.asarray((spectra + (signals[:, -1:] - signals[:, :1]) / 2) / rate, complex)
+
+
+def _end_correction(signals: Floats, rate: float, poles: Complexes, s: Complexes) -> Complexes:
+    """What the trapezoidal rule misses (Euler and Maclaurin), from the modes' amplitudes over a period at each end."""
+    poles = np.concatenate([poles, poles.conj()])
+    count = min(signals.shape[1], max(3 * len(poles), round(2 * np.pi * rate / abs(poles).min())))
+
+    def amplitudes(piece: Floats, direction: int) -> Complexes:
+        basis = np.exp(np.outer(direction * np.arange(count) / rate, np.append(poles, 0)))
+        return np.linalg.lstsq(basis, piece[:, :count].T, rcond=1e-6)[0][:-1].T.astype(complex)
+
+    z = (poles[:, None] - s) / rate
+    squared = z * z
+    return (
+        (amplitudes(signals[:, ::-1], -1) - amplitudes(signals, 1))
+        @ (z * (squared * (1 / 720 - squared / 30240) - 1 / 12))
+        / rate
+    )
+
+
+def _fading_means(signals: Floats, fading: Floats) -> Floats:
+    """At the last sample, for fading rates per sample.
+
+    The motion is linear between samples, and rests before the first.
+    """
+    ages = np.arange(min(signals.shape[1], int(15 / fading.min()) + 2))
+    remembered = np.exp(-np.outer(fading, ages[:-1])) * (-np.expm1(-fading) / fading)[:, None]
+    recent = signals[:, : -len(ages) - 1 : -1]
+    return recent[:, 0] + remembered @ np.diff(recent).T
 
 
 def _end_of_buffeting(record: DecayRecord) -> int:

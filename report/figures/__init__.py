@@ -4,12 +4,14 @@ from .cases import flutter_figure, twist_figure
 from .derivatives import TrueDerivative, derivatives_figure
 from .fits import fits_figure
 from .flow import flow_figure
+from .modes import amplitude_figure, shapes_figure
 from .stability import stability_figure
 from .static import coefficients_figure, pressures_figure
 from .style import rendered, save
 
 __all__ = [
     "TrueDerivative",
+    "amplitude_figure",
     "coefficients_figure",
     "derivatives_figure",
     "fits_figure",
@@ -18,6 +20,7 @@ __all__ = [
     "pressures_figure",
     "rendered",
     "save",
+    "shapes_figure",
     "stability_figure",
     "twist_figure",
 ]

@@ -1,27 +1,18 @@
 """Free decays: the modes in still air, and those of each run."""
 
 from collections.abc import Iterator, Sequence
-from math import degrees
 
 import numpy as np
 
-from ...analysis.results import (
-    AmplitudeLevel,
-    Analysis,
-    DecayResult,
-    FlutterResult,
-    ModeResult,
-    OfCase,
-    RunResult,
-    Twist,
-)
+from ...analysis.results import AmplitudeLevel, Analysis, DecayResult, ModeResult, RigForces, RunResult, SystemResult
 from ...identification.repeats import Estimate, combine
 from ..layout import ResultTable, grouped, plus_minus
-from ..wording import verdict
 
 TITLE = "Free decays"
 FIGURES = {
     "stability": "Frequency and damping against wind. Points are single decays, and lines follow from the derivatives.",
+    "shapes": "Each mode's shape against the wind: the other motions over its own, with lengths in widths.",
+    "amplitude": "Damping against amplitude, with bands of two standard deviations.",
     "twist": "The true angle of attack, which is the one that was set plus the mean twist.",
 }
 MODE_HEADINGS = "frequency [Hz]", "damping [%]"
@@ -32,7 +23,16 @@ def tables(analysis: Analysis) -> Iterator[ResultTable]:
     for configuration in dict.fromkeys(run.configuration for run in analysis.runs):
         own = Analysis(runs=[run for run in analysis.runs if run.configuration == configuration]).still_air_modes()
         title = ", ".join(filter(None, ("Still air", configuration)))
-        yield ResultTable(title, ("mode", *MODE_HEADINGS, "decays"), list(_still_air(own)))
+        forces = [row for row in analysis.rig_forces if row.configuration == configuration]
+        if forces:
+            headings = "mode", *MODE_HEADINGS, "friction [N, N m]", "drag", "stiffening"
+            yield ResultTable(f"{title}: the linear part, and the rig's forces", headings, list(_rig_forces(forces)))
+        else:
+            yield ResultTable(title, ("mode", *MODE_HEADINGS, "decays"), list(_still_air(own)))
+    for name, case in analysis.by_case().items():
+        title = ", ".join(filter(None, ("Identified matrices of q'' + C q' + K q = 0, in m, rad and s", name)))
+        rows = [row for system in case.systems for row in grouped([f"{system.wind:.2f}"], _matrix_rows(system))]
+        yield ResultTable(title, ("wind [m/s]", "motion", "K", "C"), rows, is_detail=True)
 
 
 def describe(run: RunResult) -> str:
@@ -54,7 +54,7 @@ def levels_table(title: str, decay: DecayResult) -> ResultTable:
     return ResultTable(title, ("mode", "amplitude", *MODE_HEADINGS), rows)
 
 
-def _mode_cells(mode: ModeResult | AmplitudeLevel) -> tuple[str, str]:
+def _mode_cells(mode: ModeResult | AmplitudeLevel | RigForces) -> tuple[str, str]:
     return plus_minus(mode.frequency, mode.frequency_std), plus_minus(100 * mode.damping, 100 * mode.damping_std)
 
 
@@ -62,14 +62,23 @@ def _still_air(modes: list[ModeResult]) -> Iterator[Sequence[str]]:
     for motion in dict.fromkeys(mode.motion for mode in modes):
         own = [[(m.frequency, m.damping), (m.frequency_std, m.damping_std)] for m in modes if m.motion == motion]
         frequency, damping = np.array(combine([Estimate(*each) for each in np.array(own)])).T
+        levels = [[level.damping for level in m.levels] for m in modes if m.motion == motion and m.levels]
+        if len({len(each) for each in levels}) == 1:  # one figure stands for all amplitudes no better than they agree
+            damping[1] = np.hypot(damping[1], np.mean(levels, axis=0).std())
         yield motion or "", plus_minus(*frequency), plus_minus(*100 * damping), str(len(own))
 
 
-def flutter_table(cases: Sequence[tuple[OfCase, FlutterResult | None]], twists: Sequence[Twist] = ()) -> ResultTable:
-    """One case needs no table."""
-    rows: list[Sequence[str]] = []
-    for case, flutter in cases if len(cases) > 1 else ():
-        last = max((row for row in twists if row.case_key == case.case_key), key=lambda row: row.wind, default=None)
-        twist = f"{degrees(last.twist):+.2f}° at {last.wind:.1f} m/s" if last else ""
-        rows.append((case.case_name, verdict(flutter), twist)[: 3 if twists else 2])
-    return ResultTable("Flutter, by case", ("case", "result", "mean twist")[: 3 if twists else 2], rows)
+def _rig_forces(forces: list[RigForces]) -> Iterator[Sequence[str]]:
+    """The cases of one configuration share their still air, so the first stands for all."""
+    for row in (row for row in forces if row.case_key == forces[0].case_key):
+        others = (
+            plus_minus(getattr(row, name), getattr(row, f"{name}_std")) for name in ("friction", "drag", "stiffening")
+        )
+        yield row.motion, *_mode_cells(row), *others
+
+
+def _matrix_rows(system: SystemResult) -> Iterator[Sequence[str]]:
+    for motion, *rows in zip(
+        system.motions, system.stiffness, system.stiffness_std, system.damping, system.damping_std, strict=True
+    ):
+        yield motion, ",  ".join(map(plus_minus, *rows[:2])), ",  ".join(map(plus_minus, *rows[2:]))

@@ -4,6 +4,7 @@ import csv
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "inf", "-inf", "+inf"}
 _CLOCK = re.compile(
@@ -44,8 +45,9 @@ def value(cell: str, decimal: str) -> float | None:
     return None
 
 
+@lru_cache(maxsize=1024)
 def is_number(cell: str) -> bool:
-    return any(pattern.fullmatch(cell) for pattern in (*_NUMBER.values(), _CLOCK))
+    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell) or _CLOCK.fullmatch(cell))
 
 
 def is_clock(cell: str) -> bool:

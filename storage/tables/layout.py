@@ -10,6 +10,7 @@ from .units import is_unit, split_heading
 
 SEPARATORS = ("\t", ";", "|", ",", None)
 SAMPLED, PREAMBLE = 60, 1000
+ALL_ONES = str.maketrans("023456789", "1" * 9)
 COMMENT = re.compile(r"\s*\"?(#|%|//|!)+\s*")
 SHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])[\t;, ]")
 
@@ -29,7 +30,7 @@ def has_content(line: str) -> bool:
 
 
 def find_layout(lines: Sequence[str], decimal: str | None) -> Layout | None:
-    sample = sampled(lines)
+    sample = [line.translate(ALL_ONES) for line in sampled(lines)]  # so that `is_number` has seen most cells before
     is_one_column = decimal != "." and _could_be_one_column(sample)
     separator = None if is_one_column else max(SEPARATORS, key=lambda mark: _share_of_numbers(sample, mark))
     rows = [cells for line in sample if _is_mostly_numbers(cells := split(line, separator))]
@@ -49,8 +50,9 @@ def sampled(lines: Sequence[str]) -> list[str]:
 
 
 def _share_of_numbers(sample: list[str], separator: str | None) -> float:
-    rows = [cells for line in sample if any(map(is_number, cells := split(line, separator)))]
-    if not rows or (separator and not any(separator in line for line in sample[len(sample) // 2 :])):
+    if separator and not any(separator in line for line in sample[len(sample) // 2 :]):
+        return -1
+    if not (rows := [cells for line in sample if any(map(is_number, cells := split(line, separator)))]):
         return -1
     return sum(sum(is_number(cell) or not cell for cell in cells) / len(cells) for cells in rows) / len(sample)
 

@@ -123,6 +123,8 @@ class Table:
 
     def _even_step(self, time: Floats) -> float:
         count = np.arange(len(time))
+        if len(time) > 1 and np.ptp(steps := np.diff(time)) < 1e-6 * steps[0]:
+            return float((time[-1] - time[0]) / count[-1])
         step, start = np.polyfit(count, time - time[0], 1) if len(time) > 1 else (0.0, 0.0)
         if step <= 0 or time[-1] <= time[0]:
             raise InputError(f"{self.path}: the time column does not rise. Check that it holds the time.")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +44,7 @@ def lines_of(path: Path) -> list[str]:
 def from_lines(path: Path, format: str, lines: list[str], decimal: str | None, layout: Layout | None = None) -> Table:
     """The last line is empty, unless the file was cut off or lacks its last line end."""
     layout = layout or find_layout(lines, decimal)
-    rows = [index for index in range(layout.first, len(lines)) if has_content(lines[index])] if layout else []
+    rows = _rows(lines, layout.first) if layout else []
     if not (layout and rows):
         raise InputError(f"{path} holds no rows of numbers. Give a table with one row per sample.")
     require_size(path, len(layout.headings), len(layout.headings) * len(rows))
@@ -66,6 +67,13 @@ def from_lines(path: Path, format: str, lines: list[str], decimal: str | None, l
     stated = {note[1].lower(): note[2].strip() for note in notes if note}
     labels = {name: [_label(lines[row], layout.separator, n) for row in rows] for name, n in labelled.items()}
     return Table(path, format, columns, stated, warnings, labels)
+
+
+def _rows(lines: list[str], first: int) -> list[int]:
+    """The numbers of the lines that have content. Most files need no closer look than at their first characters."""
+    if set(map(itemgetter(slice(1)), lines[first:-1])) <= set("0123456789+-"):
+        return list(range(first, len(lines) - (not has_content(lines[-1]))))
+    return [number for number in range(first, len(lines)) if has_content(lines[number])]
 
 
 def _label(line: str, separator: str | None, column: int) -> str:
@@ -119,7 +127,10 @@ def _numbers(path: Path, lines: list[str], rows: list[int], layout: Layout, deci
     """As (columns, rows). Plain numbers take the quick way."""
     width, separator = len(layout.headings), layout.separator
     with suppress(ValueError):
-        plain = (lines[row].rstrip(f" {separator or ''}") for row in rows)
+        is_unbroken = rows[-1] - rows[0] < len(rows) and lines[rows[0]][-1].isdigit()
+        plain = (
+            lines[rows[0] : rows[-1] + 1] if is_unbroken else (lines[row].rstrip(f" {separator or ''}") for row in rows)
+        )
         plain = (line.replace(".", "?").replace(",", ".") for line in plain) if decimal == "," != separator else plain
         values = np.loadtxt(plain, delimiter=separator, comments=None, ndmin=2)
         if values.shape[1] == width and np.isfinite(values).all():

@@ -163,3 +163,14 @@ def test_the_stds_of_single_records_are_of_the_size_of_their_errors(tmp_path):
         rows = analyse(campaign).derivatives
         errors += [(row.value - HAMBURG.system(6)[1][row.name]) / row.std for row in rows]
     assert 0.5 < np.sqrt(np.mean(np.square(errors))) < 2
+
+
+def test_the_matrices_and_the_mode_shapes_are_those_of_the_equations_of_motion(tmp_path):
+    _, system = analyse(HAMBURG.campaign(tmp_path, [record(HAMBURG, 0), record(HAMBURG, 12)])).systems
+    state = HAMBURG.system(12)[0]
+    assert np.c_[system.stiffness, system.damping] == pytest.approx(-state[2:], rel=0.01, abs=0.005)
+    roots, shapes = np.linalg.eig(state)
+    heave, pitch = shapes[:2, roots.imag.argmax()]
+    assert (system.modes[1].ratios[0], system.modes[1].phases[0]) == pytest.approx(
+        (abs(heave / 0.3 / pitch), np.angle(heave / pitch)), rel=0.01
+    )

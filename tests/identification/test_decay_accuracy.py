@@ -5,7 +5,7 @@ import pytest
 from theory import damped
 
 from windrig.identification import identify_decay
-from windrig.identification.decay.amplitude import find_friction, measure_levels
+from windrig.identification.decay.amplitude import envelopes, measure_levels
 from windrig.identification.decay.windows import find_decays
 
 SHAPES = np.array([[1, 0.3j], [-0.2, 0.5]])
@@ -81,7 +81,24 @@ def test_damping_against_amplitude_shows_friction(has_friction):
     envelope = 1 - 0.09 * TIME if has_friction else np.exp(-0.2 * TIME)
     signal = (envelope * np.cos(6 * np.pi * TIME) + np.random.default_rng(0).normal(0, 0.001, 2000))[None]
     [decay] = find_decays(signal, 200)
-    [levels] = measure_levels(signal, 200, decay)
-    expected = [(0.09 / level.amplitudes[0] if has_friction else 0.2) / (6 * np.pi) for level in levels]
-    assert [level.mode.damping for level in levels] == pytest.approx(expected, rel=0.1)
-    assert (len(levels), find_friction(levels) is not None) == (6, has_friction)
+    levels = measure_levels(*envelopes(signal, 200, decay.fit.poles, [0]))
+    expected = [(0.09 / level.amplitude if has_friction else 0.2) / (6 * np.pi) for level in levels]
+    assert [level.mode.damping for level in levels] == pytest.approx(expected, rel=0.03)
+    assert len(levels) == 6
+
+
+def test_a_van_der_pol_growth_is_read_right_at_every_amplitude():
+    time = np.arange(12000) / 200
+    envelope = 1 / np.sqrt(1 + 400 * np.exp(-2 * 0.0045 * 12 * np.pi * time))
+    signal = envelope * np.cos(12 * np.pi * time) + np.random.default_rng(0).normal(0, 0.003, 12000)
+    levels = measure_levels(*envelopes(signal[None], 200, np.array([12j * np.pi]), [0]))
+    assert levels[0].amplitude < 0.07
+    for amplitude, mode in levels:
+        assert mode.damping == pytest.approx(-0.0045 * (1 - amplitude**2), abs=min(1e-4, 4 * mode.damping_std + 1e-5))
+
+
+def test_a_stiffening_spring_raises_the_frequency_with_the_amplitude():
+    envelope = np.exp(-0.2 * TIME)
+    signal = envelope * np.cos(6 * np.pi * (TIME + 0.01 * (1 - envelope**2) / 0.4))
+    for amplitude, mode in measure_levels(*envelopes(signal[None], 200, np.array([-0.2 + 6j * np.pi]), [0])):
+        assert mode.frequency == pytest.approx(3 * (1 + 0.01 * amplitude**2), abs=5e-4)

@@ -40,7 +40,7 @@ COMMANDS = [
     "init new --preset forced",
 ]
 # Wording, and the grid on which curves are drawn, are no promise.
-FREE = {"warnings", "problem", "campaign", "notes", "winds", "curves"}
+FREE = {"levels", "warnings", "problem", "campaign", "notes", "winds", "curves"}
 
 
 def prepare(release, folder):

@@ -33,7 +33,7 @@ def flutter(
 ) -> None:
     """Find the flutter speed of a section or a bridge."""
     from ...analysis.api import flutter_speed
-    from ...report.kinds import flutter_table
+    from ...report.summaries import flutter_table
     from ...report.wording import flutter_lines
     from ..views.flutter import curves_table
     from ..views.layout import print_tables

@@ -19,5 +19,5 @@ def new_table(title: str, *headings: str, rows: Iterable[Sequence[str]] = ()) ->
 
 
 def print_tables(tables: Iterable[ResultTable]) -> None:
-    for table in (table for table in tables if table.rows):
+    for table in (table for table in tables if table.rows and not table.is_detail):
         out().print(new_table(table.title, *table.headings, rows=table.rows))

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 from rich.table import Table
 
 from ...analysis.results import Analysis, Derivative
-from ...report.kinds import flutter_table, result_tables
+from ...report.kinds import result_tables
 from ...report.layout import ResultTable, plus_minus, shown_amplitude
+from ...report.summaries import budget_table, flutter_table
 from ...report.wording import flutter_lines
 from .console import out, print_warnings
 from .layout import new_table, print_tables
@@ -24,6 +25,7 @@ def print_analysis(analysis: Analysis, warnings_only: bool = False) -> None:
         for case in (case for case in analysis.by_case().values() if case.derivatives):
             print_tables([_rational_table(case)])
             out().print(derivatives_table(case))
+        print_tables([budget_table(analysis)])
         print_flutter(analysis)
     print_warnings(analysis.warnings)
 
