@@ -30,6 +30,7 @@ def analyse(
     min_r2: float = 0.0,
     amplitude: float | None = None,
     rig: PathOrText | None = None,
+    damping: float | None = None,
     angle: float | None = None,
     configuration: str | None = None,
     flow: str | None = None,
@@ -45,6 +46,7 @@ def analyse(
         loads: "balance" or "pressures". "auto" takes the balance, if there is one.
         min_r2: Decays whose joint R² is lower are left out.
         amplitude: Fit each decay from this pitch amplitude on, in radians.
+        damping: Also estimate each lock-in's amplitude at this damping ratio, from tests at two or more others.
         rig: A rig file whose calibration replaces the one that the runs were recorded with.
         angle: Only the cases at this angle of attack, in radians.
         configuration: Only the cases with this label.
@@ -62,7 +64,7 @@ def analyse(
         >>> result.flutter.speed, result.table("derivatives")["value"]  # doctest: +SKIP
     """
     chosen = {"method": method, "convention": convention, "loads": loads, "min_r2": min_r2, "amplitude": amplitude}
-    chosen |= {"angle": angle, "configuration": configuration, "flow": flow}
+    chosen |= {"damping": damping, "angle": angle, "configuration": configuration, "flow": flow}
     options = validate(Options, {**chosen, "rig": rig and os.fspath(rig)}, "The options")
     return analyse_with_models(Path(source), options, progress)[0]
 

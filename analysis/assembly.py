@@ -16,7 +16,9 @@ from .cases import Fitted
 from .findings import Findings, Group
 from .kinds import KINDS
 from .options import Options
+from .responses.lock_in import amplitudes_at
 from .results import Analysis, CaseResult, Curve, Derivative, FlutterResult, ModelSummary, OfCase, Rows
+from .results.rows import TapShare
 
 Labelled = TypeVar("Labelled", bound=OfCase)
 Flutter = TypeVar("Flutter", bound=FlutterResult)
@@ -40,6 +42,8 @@ def assemble(
     warnings += [*_case_warnings(groups, findings), *doubts]
     if len(rows["derivatives"]) < sum(len(step) for found in findings for step in found.steps):
         warnings.append(f"The convention '{options.convention}' has no terms for sway and drag, so those are left out.")
+    estimates, notes = amplitudes_at(options.damping, rows["vortex"]) if options.damping else ([], [])
+    warnings += notes
     governing = next((case for case in cases if flutter and case.case_key == flutter.case_key), None)
     last = next(
         (ModelSummary(**each.case.model.model_dump()) for each in reversed(fitted) if each.case), ModelSummary()
@@ -47,6 +51,7 @@ def assemble(
     return Analysis(
         **rows,
         cases=cases,
+        vortex_estimates=estimates,
         flutter=flutter,
         checks=governing.checks if governing else {},
         static=[
@@ -100,6 +105,7 @@ def _case_result(case: Case, findings: list[Findings], convention: str, numbers:
         row for step, number in zip(steps, numbers, strict=False) for row in _published(step, number, convention)
     ]
     rows["curves"] = list(_published_curves(rows["curves"], convention))
+    rows["tap_shares"] = [_published_shares(row, convention) for row in rows["tap_shares"]]
     content: dict[str, Any] = {name: list(map(labelled, own)) for name, own in rows.items()}
     for found in (found for found in findings if found.flutter):
         content |= {"flutter": found.flutter and labelled(found.flutter), "checks": found.checks}
@@ -132,6 +138,11 @@ def _published(rows: list[Derivative], step: int, convention: str) -> Iterator[D
                     "budget": {source: abs(factor) * std for source, std in row.budget.items()},
                 }
             )
+
+
+def _published_shares(row: TapShare, convention: str) -> TapShare:
+    forms = ((rule_for(convention)(name, row.reduced_velocity), value) for name, value in row.shares.items())
+    return row.model_copy(update={"shares": {form[0]: form[1] * value for form, value in forms if form}})
 
 
 def _published_curves(curves: list[Curve], convention: str) -> Iterator[Curve]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..config.cases import Case, Setting
 from ..config.rig import Uncertainty
+from ..config.steps import STEPS
 from .findings import Group, Measured
 
 
@@ -22,16 +23,23 @@ class Fitted:
 
 
 def split_by_case(fitted: Sequence[Fitted], references: Sequence[Fitted]) -> list[Group]:
-    """By configuration and flow as they first come, and by rising angle. The `references` only lend their still air."""
+    """By configuration and flow as they first come, and by rising angle. The `references` only lend their still air.
+
+    A kind of test that builds on another takes over that one's fits too.
+    """
     groups: dict[tuple[Case, str], Group] = {}
     for each in (*references, *fitted):
         if each.case and each.setting and each.measured.fits:
             group = groups.setdefault((each.case, each.setting.test), Group(each.case, each.setting.test))
             group.fits.setdefault(each.setting, []).extend(each.measured.fits)
             group.uncertainty = each.uncertainty
+    for (case, test), group in list(groups.items()):
+        if base := groups.pop((case, STEPS[test].builds_on or ""), None):
+            group.fits |= base.fits
     wanted = dict.fromkeys((each.case, each.setting.test) for each in fitted if each.case and each.setting)
     order = list(dict.fromkeys((case.configuration, case.flow) for case, _ in wanted))
-    own = [_with_still_air(groups[key], list(groups.values())) for key in wanted if key in groups]
+    asked = [group for group in groups.values() if any((group.case, setting.test) in wanted for setting in group.fits)]
+    own = [_with_still_air(group, list(groups.values())) for group in asked]
     return sorted(own, key=lambda group: (order.index((group.case.configuration, group.case.flow)), group.case.angle))
 
 

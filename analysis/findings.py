@@ -22,6 +22,8 @@ from .results import (
     SystemResult,
     Twist,
 )
+from .results.responses import LockIn, ObservedOnset, ResponseRow, ResponseSpectrum
+from .results.rows import TapShare
 
 Fit = TypeVar("Fit")
 
@@ -50,6 +52,11 @@ class Findings:
     curves: list[Curve] = field(default_factory=list)
     rational: list[RationalEntry] = field(default_factory=list)
     twist: list[Twist] = field(default_factory=list)
+    response: list[ResponseRow] = field(default_factory=list)
+    spectra: list[ResponseSpectrum] = field(default_factory=list)
+    vortex: list[LockIn] = field(default_factory=list)
+    onsets: list[ObservedOnset] = field(default_factory=list)
+    tap_shares: list[TapShare] = field(default_factory=list)
     systems: list[SystemResult] = field(default_factory=list)
     rig_forces: list[RigForces] = field(default_factory=list)
     amplitude_curves: list[AmplitudeCurve] = field(default_factory=list)

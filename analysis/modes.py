@@ -1,79 +1,160 @@
 """The modes in any one record, without a rig and without units."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.errors import IdentificationError, InputError, suggest
+from ..common.errors import IdentificationError, InputError
 from ..config.campaign import Reading
-from ..identification.decay import Decay, envelopes, find_decays, identify_decay, method_named
-from ..identification.derivatives import MOTIONS
-from ..identification.signals import checked_signals
-from ..storage.runs import is_a_run, open_run
-from ..storage.tables import read_table
+from ..identification.decay import (
+    MAX_MODES,
+    Decay,
+    envelopes,
+    find_decays,
+    find_growth,
+    identify_ambient,
+    identify_decay,
+    is_stationary,
+    measure_levels,
+    method_named,
+)
+from ..identification.signals import checked_signals, require_finite, white_noise
 from .decays.measuring import summarise_decay
+from .records.channels import read_channels
 from .results import DecayResult
+from .results.runs import AmplitudeLevel, ModeResult
 
+LEAST_EXPLAINED = 0.7  # of a record's variance; decays that explain less may be chance swells of a random motion
+PLAIN_GROWTH_R2 = 0.995  # a growth that fits one exponential so well has not begun to level off
+GROWING_STDS = 3.0
+SAME_GROWTH = 0.2  # van der Pol's rate lies a little beyond that of the smallest amplitude that was seen
 NO_DECAY_R2 = 0.8  # real decays in wind stay above it
 
 
+class Wanted(NamedTuple):
+    """With a `length`, exactly that window is fitted. Otherwise the record is searched from `start` on."""
+
+    method: str = "auto"
+    start: float | None = None
+    length: float | None = None
+    modes: int | None = None
+
+
 def find_modes(
-    path: Path, method: str, reading: Reading, columns: Sequence[str], start: float | None, length: float | None
+    path: Path, reading: Reading, columns: Sequence[str], wanted: Wanted
 ) -> tuple[list[DecayResult], list[str]]:
-    """With a length, exactly that window is fitted. Otherwise the decays from `start` on are found. Warnings follow."""
-    method_named(method)
-    signals, rate, notes = _read(path, reading, columns)
+    """The record's decays, its growth, or the modes of its random motion. Warnings follow."""
+    method_named(wanted.method)
+    record, start, length = read_channels(path, reading, columns), wanted.start or 0, wanted.length
     try:
-        signals = checked_signals(signals, rate)
+        signals, rate = checked_signals(record.signals, record.rate), record.rate
         duration = signals.shape[1] / rate
-        if not (0 <= (start or 0) < duration and 0 <= (length or 0) <= duration - (start or 0) + 1 / rate):
+        if not (0 <= start < duration and 0 <= (length or 0) <= duration - start + 1 / rate):
             raise InputError(f"The window is not within its {duration:g} s. Change --start or --length.")
-        skipped = round((start or 0) * rate)
-        if length is None:
-            decays = find_decays(signals, rate, method, skipped)
-        else:
-            window = slice(skipped, min(skipped + round(length * rate), signals.shape[1]))
-            decays = [Decay(window, identify_decay(signals[:, window], rate, method))]
+        first = round(start * rate)
+        window = slice(
+            first, signals.shape[1] if length is None else min(first + round(length * rate), signals.shape[1])
+        )
+        results, warnings = _identified(signals, rate, window, wanted)
     except InputError as error:
         raise IdentificationError(f"{path}: {error}") from None
-    results = [
-        summarise_decay(
-            decay, rate, envelopes(signals[:, decay.window], rate, decay.fit.poles, _strongest_channels(decay))
-        )
-        for decay in decays
-    ]
-    warnings = [
-        f"At {result.start:.2f} s: {w}"
-        for result, decay in zip(results, decays, strict=True)
-        for w in decay.fit.warnings
-    ]
     warnings += [
-        f"At {r.start:.2f} s: the modes fit poorly (R² = {r.r2:.2f}). It may be no free decay."
-        for r in results
-        if r.r2 < NO_DECAY_R2
+        f"At {each.start:.2f} s: the modes fit poorly (R² = {each.r2:.2f}). It may be no free decay."
+        for each in results
+        if each.kind == "decay" and each.r2 < NO_DECAY_R2
     ]
-    return results, notes + warnings
+    return results, record.warnings + warnings
+
+
+def _identified(signals: Floats, rate: float, window: slice, wanted: Wanted) -> tuple[list[DecayResult], list[str]]:
+    """Decays come first, if they account for the record."""
+    own, decays, failure = checked_signals(signals[:, window], rate), [], None
+    require_finite(own)
+    try:
+        if wanted.length is None:
+            decays = find_decays(signals, rate, wanted.method, window.start, wanted.modes)
+        else:
+            decays = [Decay(window, identify_decay(own, rate, wanted.method, wanted.modes))]
+    except IdentificationError as error:
+        failure = error
+    results = [_summarised(signals, rate, decay) for decay in decays]
+    is_plain_growth = results and results[0].kind == "growth" and results[0].r2 > PLAIN_GROWTH_R2
+    if not is_plain_growth and (growth := _growth(own, rate, window.start / rate)):
+        return [growth], []
+    if _explained_share(signals, window, decays) < LEAST_EXPLAINED and np.ptp(own, axis=1).any() and is_stationary(own):
+        modes, r2 = identify_ambient(own, rate, wanted.modes or min(len(own), MAX_MODES))
+        found = DecayResult(
+            kind="random",
+            start=window.start / rate,
+            length=own.shape[1] / rate,
+            r2=r2,
+            method="cbhm",
+            modes=[ModeResult(**vars(mode)) for mode in modes],
+        )
+        others = [f"A random record is identified by 'cbhm', and not by '{wanted.method}'."]
+        return [found], [] if wanted.method in ("auto", "cbhm") else others
+    if failure:
+        raise failure
+    return results, [
+        f"At {each.start:.2f} s: {w}" for each, decay in zip(results, decays, strict=True) for w in decay.fit.warnings
+    ]
+
+
+def _summarised(signals: Floats, rate: float, decay: Decay) -> DecayResult:
+    result = summarise_decay(
+        decay, rate, envelopes(signals[:, decay.window], rate, decay.fit.poles, _strongest_channels(decay))
+    )
+    grows = any(
+        mode.damping < -GROWING_STDS * mode.damping_std and -mode.damping * mode.frequency * result.length > 0.01
+        for mode in result.modes
+    )
+    return result.model_copy(update={"kind": "growth"}) if grows else result
+
+
+def _explained_share(signals: Floats, window: slice, decays: list[Decay]) -> float:
+    """Of the variance beyond the white noise, in the channel that the decays explain best."""
+    own = signals[:, window]
+    explained = sum(
+        decay.fit.explained * signals[:, decay.window].var(axis=1) * len(signals[0, decay.window]) for decay in decays
+    )
+    return float(
+        np.max(
+            explained
+            / own.shape[1]
+            / np.maximum(own.var(axis=1) - white_noise(own) ** 2, 0.1 * own.var(axis=1) + 1e-300)
+        )
+    )
+
+
+def _growth(signals: Floats, rate: float, start: float) -> DecayResult | None:
+    """That of the channel in which it stands out most. Van der Pol's rate is taken where the record bears it out."""
+    clear = np.argmax(signals.std(axis=1) / (white_noise(signals) + 1e-300))
+    growth = find_growth(signals[clear], rate) if np.ptp(signals[clear]) else None
+    if not (growth and (levels := measure_levels(growth.envelope))):
+        return None
+    mode, times = levels[0].mode, growth.envelope.times
+    damping = -growth.rate / growth.envelope.omega
+    if abs(damping - mode.damping) < SAME_GROWTH * abs(damping) + 3 * mode.damping_std:
+        mode = replace(
+            mode, damping=damping, damping_std=max(mode.damping_std, growth.rate_std / growth.envelope.omega)
+        )
+    found = ModeResult(
+        **vars(mode),
+        limit_cycle=growth.limit,
+        levels=[AmplitudeLevel(amplitude=each.amplitude, **vars(each.mode)) for each in levels],
+    )
+    part = signals[clear, round(times[0] * rate) :]
+    r2 = min(1.0, float(np.mean(abs(growth.envelope.values) ** 2) / 2 / part.var()))
+    return DecayResult(
+        kind="growth", start=start + times[0], length=len(part) / rate, r2=r2, method="envelope", modes=[found]
+    )
 
 
 def _strongest_channels(decay: Decay) -> list[int]:
     """For each mode, the channel of which it makes the largest share."""
     sizes = abs(decay.fit.amplitudes)
     return np.argmax(sizes / np.maximum(np.linalg.norm(sizes, axis=1, keepdims=True), 1e-300), axis=0).tolist()
-
-
-def _read(path: Path, reading: Reading, chosen: Sequence[str]) -> tuple[Floats, float, list[str]]:
-    """The columns that are chosen, or named as motions, or else all the longest but the time."""
-    if is_a_run(path):
-        with open_run(path) as run:
-            for name in (name for name in chosen if name not in run):
-                raise InputError(f"{path} has no channel '{name}'. {suggest(name, run)}")
-            return np.array([run[name] for name in chosen or MOTIONS if name in run]), run.rate, []
-    table = read_table(path, reading)
-    if not table.channels:
-        raise InputError(f"{path} holds nothing but the time. Add a column per channel.")
-    motions, longest = [table[name] for name in MOTIONS if name in table], max(len(c.values) for c in table.channels)
-    columns = [table[int(name) if name.isdecimal() and name not in table else name] for name in chosen]
-    columns = columns or (motions if len(motions) > 1 else [c for c in table.channels if len(c.values) == longest])
-    return table.samples(columns), reading.rate or table.rate(columns[0]), table.warnings

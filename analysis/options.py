@@ -20,6 +20,7 @@ class Options(StrictModel):
     angle: float | None = None
     configuration: Label | None = None
     flow: Label | None = None
+    damping: Annotated[float, Field(gt=0, lt=0.5)] | None = None  # at which lock-in amplitudes are wanted
     is_forecast: bool = Field(default=False, exclude=True)  # a sweep needs a bound from its first wind on
 
     def selects(self, case: Case | OfCase, spans_angles: bool = False) -> bool:

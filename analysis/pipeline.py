@@ -40,7 +40,7 @@ def analyse_with_models(
     groups = split_by_case(fitted, references)
     findings = _findings(groups, options, progress, on_all_cores)
     analysis = assemble(fitted, groups, findings, options, warnings).model_copy(update={"source": path.absolute()})
-    has_results = analysis.derivatives or analysis.static
+    has_results = analysis.derivatives or analysis.static or analysis.response
     if any(found.unreferenced or found.has_failed for found in findings) and not has_results:
         raise InputError(listing(f"No result from {path}", analysis.warnings))
     if all(run.problem and not (analysis.derivatives and run.decays) for run in analysis.runs):

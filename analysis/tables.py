@@ -84,9 +84,21 @@ def _flat(name: str) -> Callable[[Analysis], Iterator[Row]]:
     def rows(analysis: Analysis) -> Iterator[Row]:
         for each in getattr(analysis, name):
             own = each.model_dump(exclude={"configuration", "flow", "angle"})
-            yield {key: math.nan if value is None else value for key, value in own.items()} | _case(analysis, each)
+            inner = {
+                key: value
+                for name in list(own)
+                if isinstance(own[name], dict)
+                for key, value in _prefixed(name, own.pop(name))
+            }
+            yield {key: math.nan if value is None else value for key, value in (own | inner).items()} | _case(
+                analysis, each
+            )
 
     return rows
+
+
+def _prefixed(name: str, table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    return ((key if name == "shares" else f"{name}_{key}", value) for key, value in table.items())
 
 
 def _matrices(analysis: Analysis) -> Iterator[Row]:
@@ -108,4 +120,8 @@ TABLES = {
     "twist": _twist,
     "rig_forces": _flat("rig_forces"),
     "matrices": _matrices,
+    "response": _flat("response"),
+    "vortex": _flat("vortex"),
+    "onsets": _flat("onsets"),
+    "tap_shares": _flat("tap_shares"),
 }

@@ -153,18 +153,36 @@ class Section:
             forces[pair] = np.clip(needed, -limits[pair], limits[pair])
         return pushes @ forces
 
-    def campaign(self, folder: Path, conditions: Conditions, seed: int, top: float = 0.8) -> Path:
-        """Still air, then evenly spaced winds up to a share of the flutter speed."""
-        random, header = np.random.default_rng(seed), ",".join(["time", *MOTIONS[: self.size]])
-        lines = ['axes = "heave-down"', f"air.density = {DENSITY}"]
-        lines += [f"model.{key} = {getattr(self, key)}" for key in ("width", "span", "mass", "inertia")]
-        for wind in (0, *np.linspace(0.25 * top, top, conditions.winds) * self.flutter_speed):
-            for repeat, signals in enumerate(self.decays(wind, conditions, random)):
-                name, time = f"{wind:.2f}_{repeat}.csv", np.arange(signals.shape[1]) / RATE
-                np.savetxt(folder / name, np.c_[time, signals.T], "%.7g", ",", header=header, comments="")
-                lines += ["[[record]]", f'file = "{name}"', 'test = "decay"', f"wind = {wind}"]
+    def responses(self, folder: Path, seed: int, seconds: float = 120.0, top: float = 0.8) -> Path:
+        """Three decays in still air, and then buffeting alone at seven winds, in 3 % turbulence of 0.1 m."""
+        random, lines = np.random.default_rng(seed), self._heading
+        for repeat, signals in enumerate(self.decays(0, Conditions(repeats=3), random)):
+            lines += self._saved(folder / f"still_{repeat}.csv", signals, "decay", 0)
+        gusty = Conditions(turbulence=0.03, gust_scale=0.1, repeats=1, seconds=seconds + 10)
+        for wind in np.linspace(0.25 * top, top, 7) * self.flutter_speed:
+            [signals] = replace(self, release=tuple(np.multiply(self.release, 0.3))).decays(wind, gusty, random)
+            lines += self._saved(folder / f"{wind:.2f}.csv", signals[:, -round(seconds * RATE) :], "response", wind)
         (folder / "campaign.toml").write_text("\n".join(lines))
         return folder / "campaign.toml"
+
+    def campaign(self, folder: Path, conditions: Conditions, seed: int, top: float = 0.8) -> Path:
+        """Still air, then evenly spaced winds up to a share of the flutter speed."""
+        random, lines = np.random.default_rng(seed), self._heading
+        for wind in (0, *np.linspace(0.25 * top, top, conditions.winds) * self.flutter_speed):
+            for repeat, signals in enumerate(self.decays(wind, conditions, random)):
+                lines += self._saved(folder / f"{wind:.2f}_{repeat}.csv", signals, "decay", wind)
+        (folder / "campaign.toml").write_text("\n".join(lines))
+        return folder / "campaign.toml"
+
+    @property
+    def _heading(self) -> list[str]:
+        model = [f"model.{key} = {getattr(self, key)}" for key in ("width", "span", "mass", "inertia")]
+        return ['axes = "heave-down"', f"air.density = {DENSITY}", *model]
+
+    def _saved(self, path: Path, signals: np.ndarray, test: str, wind: float) -> list[str]:
+        time, header = np.arange(signals.shape[1]) / RATE, ",".join(["time", *MOTIONS[: self.size]])
+        np.savetxt(path, np.c_[time, signals.T], "%.7g", ",", header=header, comments="")
+        return ["[[record]]", f'file = "{path.name}"', f'test = "{test}"', f"wind = {wind}"]
 
     @property
     def _per_mass(self) -> np.ndarray:

@@ -52,6 +52,7 @@ class Record(StrictModel):
     wind: Annotated[NonNegative, SPEED] | None = None
     pattern: str | None = None
     motion: Motion | None = None
+    direction: Literal["up", "down"] | None = None
     angle: Annotated[float, ANGLE] | None = None
     configuration: Label | None = None
     flow: Label | None = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ..common.errors import suggest
 from .quantities import case_key, case_name
@@ -65,6 +65,7 @@ class Setting(NamedTuple):
     amplitude: float | None = None
     angle: float | None = None
     added_mass: float = 0.0
+    direction: Literal["up", "down"] | None = None
 
     @classmethod
     def of(cls, step: "Step | Record") -> "Setting":
@@ -77,17 +78,21 @@ class Setting(NamedTuple):
 
     @property
     def reference(self) -> "Setting":
-        """The same test of the bare model in still air."""
-        return self._replace(wind=0.0, added_mass=0.0)
+        """The same test of the bare model in still air, or the one that this builds on."""
+        return self._replace(test=STEPS[self.test].builds_on or self.test, wind=0.0, added_mass=0.0, direction=None)
 
     @property
     def mounting(self) -> tuple[str, str | None, float | None]:
         """What the operator must rebuild if it changes."""
-        return self.test, self.motion, self.amplitude
+        return self.reference.test, self.motion, self.amplitude
 
     def refers_to(self, other: "Setting") -> bool:
         """Whether the other can serve as the still air of this one, though it may not be its very `reference`."""
-        return bool(self.wind) and other == other.reference and (other.test, other.motion) == (self.test, self.motion)
+        return (
+            bool(self.wind)
+            and other == other.reference
+            and (other.test, other.motion) == (self.reference.test, self.motion)
+        )
 
 
 def unused_configurations(described: Iterable[str], used: Iterable[str | None]) -> Iterator[str]:

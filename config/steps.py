@@ -1,15 +1,22 @@
 """What a client can ask for: one step of one kind of test."""
 
 from importlib import import_module
+from math import isclose, log
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from .quantities import Motion
 from .rig.model import ModelChanges
-from .units import ANGLE, FREQUENCY, LENGTH, MASS, SPEED, TIME, unit_of_motion
+from .units import ANGLE, FREQUENCY, LENGTH, MASS, RATIO, SPEED, TIME, unit_of_motion
 from .validation import Label, Name, NonNegative, Note, Positive, StrictModel
 
+COARSE_RISE = 1.07  # of a search for lock-in; no range that matters is narrower
+SEARCH_RANGE_STEPS, TYPICAL_SETTLING = (
+    20,
+    (120.0, 50.0),
+)  # for estimates: up and down a range, and s alone or in a search
+STILL_AIR_REPEATS = 2  # for a response test
 MAX_ANGLE = 0.8  # rad; no deck is tested at 46°, so more is a number in degrees
 
 
@@ -22,6 +29,7 @@ class _Step(StrictModel):
     """`model` is what differs in its configuration. A plan's [configuration] fills it in."""
 
     spans_angles: ClassVar[bool] = False
+    builds_on: ClassVar[str | None] = None  # the kind of test that gives it its still air, and is analysed with it
 
     wind: Annotated[NonNegative, SPEED]
     repeats: Annotated[int, Field(ge=1, le=1000)] = 1
@@ -32,9 +40,18 @@ class _Step(StrictModel):
     note: Note = ""
     model: ModelChanges | None = None
 
-    def in_still_air(self) -> Self:
-        """The step that serves as this one's reference."""
-        return self.model_copy(update={"wind": 0.0, "note": ""})
+    @property
+    def expected_seconds(self) -> float:
+        """Of one repeat's recording."""
+        return self.duration or 0.0
+
+    def in_still_air(self) -> dict[str, Any]:
+        """The request for the step that serves as this one's reference."""
+        return self.model_dump(exclude={"note", "past_onset"}) | {"wind": 0.0}
+
+    def approached_from(self, wind: float) -> Self:
+        """The step as it is run after that wind."""
+        return self
 
     @model_validator(mode="after")
     def _has_a_likely_angle(self) -> Self:
@@ -48,9 +65,6 @@ class DecayStep(_Step):
     past_onset: bool = False
     added_mass: Annotated[NonNegative, MASS] = 0.0
     added_radius: Annotated[NonNegative, LENGTH] = 0.0
-
-    def in_still_air(self) -> Self:
-        return super().in_still_air().model_copy(update={"past_onset": False})
 
 
 class ForcedStep(_Step):
@@ -71,6 +85,42 @@ class StaticStep(_Step):
     test: Literal["static"] = "static"
 
 
+class ResponseStep(_Step):
+    """The free model is recorded until it is steady, unless a `duration` is given.
+
+    With `up_to`, a sweep searches for lock-in from `wind` up to there, and back. `precision` is that of a random
+    response's RMS. With a `pattern`, the step starts from that release.
+    """
+
+    builds_on: ClassVar[str | None] = "decay"
+
+    test: Literal["response"] = "response"
+    up_to: Annotated[Positive, SPEED] | None = None
+    time_limit: Annotated[float, Field(ge=10, le=3600), TIME] = 300.0
+    precision: Annotated[float, Field(gt=0, le=0.5), RATIO] = 0.1
+    pattern: Name | None = None
+    past_onset: bool = False
+    direction: Literal["up", "down"] | None = None
+
+    @property
+    def expected_seconds(self) -> float:
+        """A search is taken to find two lock-in ranges."""
+        steps = (
+            2 * SEARCH_RANGE_STEPS + 1.5 * log(self.up_to / self.wind) / log(COARSE_RISE)
+            if self.up_to and self.wind
+            else 0
+        )
+        return (steps or 1) * (self.duration or min(self.time_limit, TYPICAL_SETTLING[bool(steps)]))
+
+    def in_still_air(self) -> dict[str, Any]:
+        case = self.model_dump(include={"angle", "configuration", "flow", "model", "pattern"})
+        return case | {"test": self.builds_on, "wind": 0.0, "repeats": STILL_AIR_REPEATS}
+
+    def approached_from(self, wind: float) -> Self:
+        direction = None if self.pattern or isclose(wind, self.wind) else "up" if self.wind > wind else "down"
+        return self.model_copy(update={"direction": self.direction or direction})
+
+
 class PlainStep(_Step):
     """A recording for a calibration, after the operator has done what `text` says."""
 
@@ -80,7 +130,7 @@ class PlainStep(_Step):
     value: float | str | None = None
 
 
-Step = Annotated[DecayStep | ForcedStep | StaticStep | PlainStep, Field(discriminator="test")]
+Step = Annotated[DecayStep | ForcedStep | StaticStep | ResponseStep | PlainStep, Field(discriminator="test")]
 
 STEPS: dict[str, type[Step]] = {kind.model_fields["test"].default: kind for kind in get_args(get_args(Step)[0])}
 

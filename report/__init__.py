@@ -13,9 +13,12 @@ if TYPE_CHECKING:
         fits_figure,
         flutter_figure,
         pressures_figure,
+        response_figure,
         shapes_figure,
         stability_figure,
+        taps_figure,
         twist_figure,
+        waterfall_figure,
     )
 
 __all__ = [
@@ -25,9 +28,12 @@ __all__ = [
     "fits_figure",
     "flutter_figure",
     "pressures_figure",
+    "response_figure",
     "shapes_figure",
     "stability_figure",
+    "taps_figure",
     "twist_figure",
+    "waterfall_figure",
     "write_report",
 ]
 __getattr__, __dir__, _ = lazy_loader.attach(__name__, submod_attrs={"figures": __all__[:-1], "document": __all__[-1:]})

@@ -63,6 +63,8 @@ def step_name(step: dict[str, Any]) -> str:
 
 def step_settings(step: dict[str, Any]) -> str:
     words = [
+        step.get("up_to") and f"a search up to {step['up_to']:g} m/s",
+        step.get("direction"),
         step.get("configuration"),
         step.get("flow"),
         step.get("pattern"),

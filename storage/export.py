@@ -78,7 +78,9 @@ def _write_matlab(path: Path, sheets: Sequence[Sheet], notes: dict[str, str]) ->
 
     first, *others = sheets
     content: dict[str, Any] = {
-        named(field.name): np.array(field.values, object if isinstance(field.values[0], str) else float)
+        named(field.name): np.array(
+            field.values, object if any(isinstance(cell, str) for cell in field.values) else float
+        )
         for field in first.fields
     }
     for sheet in others:

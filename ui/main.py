@@ -32,7 +32,15 @@ STAGES: dict[str, list[Any]] = {
     "Serve": [service.serve, service.sim, service.install_service, service.keys, setup.safe],
     "Measure": [step.app, sweep.sweep, results.watch, sweep.follow, client.status, client.confirm],
     "Intervene": [client.pause, client.resume, client.abort, client.reset],
-    "Analyse": [runs.runs, runs.annotate, files.inspect, analysis.modes, analysis.analyse, flutter.flutter],
+    "Analyse": [
+        runs.runs,
+        runs.annotate,
+        files.inspect,
+        analysis.modes,
+        analysis.spectrum,
+        analysis.analyse,
+        flutter.flutter,
+    ],
     "Hand over": [results.report, files.export, runs.verify, runs.replay],
 }
 

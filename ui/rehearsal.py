@@ -16,11 +16,11 @@ from ..control.client import Client
 from ..launch.service import load_rig, running_service
 from ..launch.simulation import true_derivatives
 from ..report.document import write_report
-from ..report.figures import TrueDerivative, derivatives_figure, save
+from ..report.figures import TrueDerivative, derivatives_figure, response_figure, save
 from .views.console import err
 from .views.progress import JobDisplay
 
-REPORT, PICTURE = "report.html", "derivatives.png"
+REPORT = "report.html"
 
 
 def rehearse(source: Path, folder: Path, may_predict: bool) -> tuple[Analysis, TrueDerivative]:
@@ -46,6 +46,11 @@ def rehearse(source: Path, folder: Path, may_predict: bool) -> tuple[Analysis, T
     truth = true_derivatives(rig)
     analysis = job.analysis.model_copy(update={"source": folder})
     write_report(analysis, path=folder / REPORT, truth=truth)
-    if analysis.derivatives:
-        save(derivatives_figure(analysis, truth=truth), folder / PICTURE)
+    if analysis.response or analysis.derivatives:
+        figure = response_figure(analysis) if analysis.response else derivatives_figure(analysis, truth=truth)
+        save(figure, folder / picture_of(analysis))
     return analysis, truth
+
+
+def picture_of(analysis: Analysis) -> str:
+    return "response.png" if analysis.response else "derivatives.png"

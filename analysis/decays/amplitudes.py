@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import scipy.optimize
@@ -82,7 +83,9 @@ def nonlinear_air_warning(wind: float, motion: str, change: float, amplitude: fl
 
 def _curve(wind: float, motion: str, law: AmplitudeLaw) -> AmplitudeCurve:
     levels = law.levels(CURVE_LEVELS)
-    columns = {key: [getattr(level.mode, key) for level in levels] for key in ("frequency", "damping", "damping_std")}
+    columns: dict[str, Any] = {
+        key: [getattr(level.mode, key) for level in levels] for key in ("frequency", "damping", "damping_std")
+    }
     clear = [level for level in levels if abs(level.mode.damping) > 2 * level.mode.damping_std]
     cycles = [
         LimitCycle(amplitude=_zero_between(law, below.amplitude, above.amplitude), is_stable=above.mode.damping > 0)

@@ -1,6 +1,6 @@
 """The joint fit of a whole campaign, and what is read from it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from ...identification.derivatives import LOADS, PAIRS
 from ...identification.flutter import ModalStructure, build_aerodynamics, build_structure
 from ...identification.joint import AeroelasticModel, JointFit, Stretch, checks, first_guess, fit_jointly
 from ...identification.repeats import Estimate
+from ...identification.tracking import still_air_modes
 from ..findings import Findings, Progress
 from ..results import Curve, Derivative, RationalEntry
 from .forces import nonlinear_air_warnings, rig_forces
@@ -58,30 +59,53 @@ class DecayGroup(NamedTuple):
         return float(np.mean([repeat.density for repeat in self.repeats]))
 
 
+class Buffeting(NamedTuple):
+    """A random response, which stands in for the decays of one step."""
+
+    motions: tuple[str, ...]
+    wind: float
+    density: float
+    signals: Floats
+    rate: float
+
+
 def aggregate_jointly(
-    steps: list[DecayGroup], findings: Findings, progress: Progress, may_decline: bool, earlier: JointFit | None
+    steps: list[DecayGroup],
+    buffeted: list[Buffeting],
+    findings: Findings,
+    progress: Progress,
+    may_decline: bool,
+    earlier: JointFit | None,
 ) -> ModalStructure:
-    if not have_same_motions(steps):
+    if not have_same_motions([*steps, *buffeted]):
         raise IdentificationError("The joint fit needs the same motions free in every record.")
     motions, lengths = steps[0].motions, _lengths(steps)
     stretches = [
         [Stretch.of_decay(repeat.record, lengths, repeat.wind, repeat.density) for repeat in step.repeats]
         for step in steps
     ]
+    start = _start(steps, lengths, is_buffeted=bool(buffeted))
+    still_poles = still_air_modes(start.stiffness, start.damping).poles
+    stretches += [
+        Stretch.of_buffeting(each.signals / lengths[:, None], each.rate, still_poles, each.wind, each.density)
+        for each in buffeted
+    ]
     fit = fit_jointly(
-        _start(steps, lengths),
+        start,
         "heave" in motions,
         stretches,
         lambda share: progress("Fitting all decays together", share),
         earlier if earlier and len(earlier.model.masses) == len(motions) else None,
     )
+    if may_decline and buffeted and not fit.has_converged:
+        raise IdentificationError("No one model of the air explains the random responses, so they give no derivatives.")
     if may_decline and _is_beaten(fit, len(motions)):
         raise IdentificationError("The decays obey constant matrices, and show none of the memory that real air has.")
 
-    findings.joint, windy = fit, [step for step in steps if step.wind]
+    findings.joint, windy = fit, [step for step in (*steps, *buffeted) if step.wind]
     findings.rig_forces = list(rig_forces(fit, motions, lengths, steps[0].model.span))
     findings.warnings += nonlinear_air_warnings(fit, motions, lengths)
-    modes = fit.model.modes([step.wind for step in windy], _density(steps))
+    modes = fit.model.modes([step.wind for step in windy], _density(windy))
     findings.steps = [list(_rows(fit, step, own.poles)) for step, own in zip(windy, modes, strict=True)]
     figures = {name: getattr(checks, name)(fit.steps) for name in LIMITS}
     findings.warnings += [
@@ -105,7 +129,7 @@ def aggregate_jointly(
     findings.checks = {**figures, "gust_scale": fit.gust_scale, "wind_scatter": fit.wind_scatter}
     spans = {curve.name: (curve.reduced_velocity[0], curve.reduced_velocity[-1]) for curve in findings.curves}
     findings.air = build_aerodynamics(fit, motions, spans)
-    return build_structure(fit.model, motions, _density(steps), fit)
+    return build_structure(fit.model, motions, _density(windy), fit)
 
 
 def still_air_structure(steps: list[DecayGroup]) -> ModalStructure:
@@ -113,11 +137,11 @@ def still_air_structure(steps: list[DecayGroup]) -> ModalStructure:
     return build_structure(_start(steps, _lengths(steps)), steps[0].motions, _density(steps))
 
 
-def have_same_motions(steps: list[DecayGroup]) -> bool:
+def have_same_motions(steps: Sequence[DecayGroup | Buffeting]) -> bool:
     return len({step.motions for step in steps}) == 1
 
 
-def _density(steps: list[DecayGroup]) -> float:
+def _density(steps: Sequence[DecayGroup | Buffeting]) -> float:
     return float(np.mean([step.density for step in steps if step.wind]))
 
 
@@ -125,7 +149,7 @@ def _lengths(steps: list[DecayGroup]) -> Floats:
     return np.array([1.0 if motion == "pitch" else steps[0].model.width for motion in steps[0].motions])
 
 
-def _start(steps: list[DecayGroup], lengths: Floats) -> AeroelasticModel:
+def _start(steps: list[DecayGroup], lengths: Floats, is_buffeted: bool = False) -> AeroelasticModel:
     def dimensionless(system: System) -> System:
         return system._replace(matrices=Estimate(*np.array(system.matrices) * lengths / lengths[:, None]))
 
@@ -136,7 +160,7 @@ def _start(steps: list[DecayGroup], lengths: Floats) -> AeroelasticModel:
         if step.wind
         for system in step.systems
     ]
-    if not (still and windy):
+    if not (still and (windy or is_buffeted)):
         raise IdentificationError("The joint fit needs decays that show every mode, in still air and in some wind.")
     model = steps[0].model
     masses = masses_per_span(model, steps[0].motions) * lengths**2 / model.width**4
@@ -160,7 +184,7 @@ def _derivatives(fit: JointFit, motions: tuple[str, ...], column: int, velocitie
     }
 
 
-def _rows(fit: JointFit, step: DecayGroup, poles: Complexes) -> Iterator[Derivative]:
+def _rows(fit: JointFit, step: DecayGroup | Buffeting, poles: Complexes) -> Iterator[Derivative]:
     for column, pole in enumerate(poles):
         velocity = 2 * np.pi * step.wind / (abs(pole) * fit.model.width)
         for name, (value, std) in _derivatives(fit, step.motions, column, np.array([velocity])).items():
@@ -170,7 +194,7 @@ def _rows(fit: JointFit, step: DecayGroup, poles: Complexes) -> Iterator[Derivat
                 reduced_velocity=velocity,
                 value=value[0],
                 std=std[0],
-                repeats=len(step.repeats),
+                repeats=len(step.repeats) if isinstance(step, DecayGroup) else 1,
                 method="joint",
             )
 

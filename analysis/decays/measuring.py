@@ -25,6 +25,7 @@ from ...identification.decay import (
 from ...identification.derivatives import MOTIONS
 from ...identification.joint import DecayRecord
 from ...identification.signals import white_noise
+from ...identification.steadiness import ends_in_a_limit_cycle
 from ..findings import Measured
 from ..options import Options
 from ..records.recordings import Recording
@@ -45,6 +46,7 @@ class DecayRepeat(NamedTuple):
     system: System | None
     envelopes: dict[str, Envelope]  # by the mode's motion
     mean_pitch: MeanPitch | None
+    ends_locked_in: bool
 
 
 def measure_decays(recording: Recording, options: Options) -> Measured[DecayRepeat]:
@@ -76,6 +78,7 @@ def measure_decays(recording: Recording, options: Options) -> Measured[DecayRepe
                 system,
                 dict(zip(names, swings, strict=True)),
                 mean_pitch,
+                bool(recording.wind) and ends_in_a_limit_cycle(record.signals[:, whole.window.start :], rate),
             )
         )
     partly = [f"One of its decays is left out. {problem}"] if problem and repeats else []

@@ -1,5 +1,7 @@
 """The flutter speed of the model on its springs, from its decays."""
 
+import math
+
 import numpy as np
 
 from ...common.arrays import Complexes
@@ -10,12 +12,13 @@ from ..findings import Findings
 from ..flutter.summary import summarise_flutter
 from ..flutter.table import collect_points
 from ..results import FlutterResult
-from .joint import DecayGroup
+from .joint import Buffeting, DecayGroup
 
 SEARCHED_WINDS = 3.0  # times the highest wind
 FAR_BEYOND_TESTED = 1.5  # times the highest wind; past that the fitted curves are a guess
 DISTINCT_WIND = 0.05  # nearer winds tell nothing of a trend
 LEAST_WINDS = 3  # for a flutter speed: the damping rises and then falls
+FORM_ERROR = 0.02  # of the way from the highest wind to flutter; other placings of the lags move the speed by that much
 WIDEST = 0.5  # of the speed; with a wider interval it is not yet known
 
 
@@ -25,11 +28,18 @@ def distinct_winds(steps: list[DecayGroup]) -> list[list[DecayGroup]]:
     )
 
 
-def predict_flutter(structure: ModalStructure, steps: list[DecayGroup], findings: Findings) -> FlutterResult:
+def count_winds(steps: list[DecayGroup], buffeted: list[Buffeting]) -> int:
+    winds = [*(step.setting.wind for step in steps), *(each.wind for each in buffeted)]
+    return len(clusters(filter(None, winds), np.log, DISTINCT_WIND))
+
+
+def predict_flutter(
+    structure: ModalStructure, steps: list[DecayGroup], buffeted: list[Buffeting], findings: Findings
+) -> FlutterResult:
     air = findings.air or fit_aerodynamics(collect_points(row for rows in findings.steps for row in rows), "rational")
-    highest = max(step.wind for step in steps)
+    highest = max(step.wind for step in (*steps, *buffeted))
     flutter = summarise_flutter(structure, for_the_model_itself(air, findings.stated), SEARCHED_WINDS * highest)
-    notes = list(flutter.warnings)
+    flutter, notes = _with_form_error(flutter, highest), list(flutter.warnings)
     if not findings.air:
         notes.append("It rests on single decays, whose bias its interval does not cover.")
     if (flutter.speed or 0) > FAR_BEYOND_TESTED * highest:
@@ -43,11 +53,28 @@ def predict_flutter(structure: ModalStructure, steps: list[DecayGroup], findings
     )
     return flutter.model_copy(
         update={
-            "is_known": bool(is_narrow and len(distinct_winds(steps)) >= LEAST_WINDS),
+            "is_known": bool(is_narrow and count_winds(steps, buffeted) >= LEAST_WINDS),
             "damping_trend": damping_trend(winds, poles),
             "margin": flutter_margin(winds, poles),
             "warnings": notes,
         }
+    )
+
+
+def _with_form_error(flutter: FlutterResult, highest: float) -> FlutterResult:
+    """Beyond the highest wind, the curves go on as their form has them, and other forms that fit as well go
+    elsewhere.
+    """
+    if not (flutter.speed and flutter.speed_std and flutter.lower):
+        return flutter
+    speed, std = flutter.speed, FORM_ERROR * max(0.0, flutter.speed - highest)
+    lower, upper = (
+        bound and speed + math.copysign(math.hypot(bound - speed, 2 * std), bound - speed)
+        for bound in (flutter.lower, flutter.upper)
+    )
+    budget = flutter.budget and flutter.budget | {"scatter": math.hypot(flutter.budget["scatter"], std)}
+    return flutter.model_copy(
+        update={"lower": lower, "upper": upper, "speed_std": math.hypot(flutter.speed_std, std), "budget": budget}
     )
 
 

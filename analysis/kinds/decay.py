@@ -1,7 +1,8 @@
 """Group the decays into steps, screen them, and draw the derivatives from each or from all together."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +14,9 @@ from ...identification.poles import POLE_METHODS
 from ...identification.repeats import Estimate, clusters, combine, outliers
 from ..budgets import add_budgets
 from ..decays.amplitudes import Swings, amplitude_curves, curve_warnings, friction_warnings
-from ..decays.joint import DecayGroup, aggregate_jointly, have_same_motions, still_air_structure
+from ..decays.joint import Buffeting, DecayGroup, aggregate_jointly, have_same_motions, still_air_structure
 from ..decays.measuring import DecayRepeat, masses_per_span, measure_decays
-from ..decays.prediction import LEAST_WINDS, distinct_winds, predict_flutter
+from ..decays.prediction import LEAST_WINDS, count_winds, distinct_winds, predict_flutter
 from ..findings import Findings, Group, Progress
 from ..options import Options
 from ..results import Derivative, ModeShape, SystemResult
@@ -33,15 +34,34 @@ MISSING_MODE = (
 )
 
 
+class Responses(NamedTuple):
+    """What response tests of the same case add: random records, growths, and the spans of wind with lock-in."""
+
+    buffeted: Sequence[Buffeting] = ()
+    growths: Sequence[Swings] = ()
+    locked: Sequence[tuple[float, float]] = ()
+
+    def is_locked(self, wind: float) -> bool:
+        return any(low <= wind <= high for low, high in self.locked)
+
+
 def aggregate(group: Group[DecayRepeat], options: Options, progress: Progress) -> Findings:
+    return aggregate_with(group, options, progress, Responses())
+
+
+def aggregate_with(group: Group[DecayRepeat], options: Options, progress: Progress, responses: Responses) -> Findings:
     findings, case = Findings(), group.case
     screened = [_screened(step, findings) for step in _steps(case, group.fits)]
     findings.systems = [_system(step) for step in screened if step.systems]
-    is_one_motion = all(len(step.motions) == 1 for step in screened)
-    findings.amplitude_curves = amplitude_curves(case.model, list(map(_swings, screened)), is_one_motion)
+    is_one_motion = {len(step.motions) for step in screened} == {1}
+    findings.amplitude_curves = amplitude_curves(
+        case.model, [*map(_swings, screened), *responses.growths], is_one_motion
+    )
     findings.twist = twists(case, [[repeat.mean_pitch for repeat in step.repeats] for step in screened])
-    if not (structure := _tried_jointly(screened, options, findings, progress, group.earlier)):
-        findings.warnings += friction_warnings(findings.amplitude_curves)
+    screened = [step for step in screened if not _is_locked_in(step, responses, findings)]
+    buffeted = [each for each in responses.buffeted if not responses.is_locked(each.wind)]
+    if not (structure := _tried_jointly(screened, buffeted, options, findings, progress, group.earlier)):
+        findings.warnings += () if responses.locked else friction_warnings(findings.amplitude_curves)
         for step in screened:
             findings.left_out |= {repeat.name: MISSING_MODE for repeat in step.repeats if not repeat.system}
             findings.warnings += _fit_warnings(step)
@@ -49,10 +69,13 @@ def aggregate(group: Group[DecayRepeat], options: Options, progress: Progress) -
                 findings.steps.append(list(_derivatives(step, still)))
         if len(findings.steps) >= (1 if options.is_forecast else LEAST_WINDS) and have_same_motions(screened):
             structure = still_air_structure(screened)
-    findings.warnings += curve_warnings(findings.amplitude_curves, tells_nonlinear_air=not findings.joint)
+    findings.warnings += curve_warnings(
+        [each for each in findings.amplitude_curves if each.wind in {step.wind for step in screened}],
+        tells_nonlinear_air=not findings.joint,
+    )
     add_budgets(findings, group, [step.density for step in screened], is_forced=False)
     if structure:
-        findings.flutter = predict_flutter(structure, screened, findings)
+        findings.flutter = predict_flutter(structure, screened, buffeted if findings.joint else [], findings)
     return findings
 
 
@@ -76,22 +99,44 @@ def _screened(step: DecayGroup, findings: Findings) -> DecayGroup:
     return step._replace(repeats=[r for r in step.repeats if not any(r is whole[index] for index in distances)])
 
 
+def _is_locked_in(step: DecayGroup, responses: Responses, findings: Findings) -> bool:
+    """In lock-in the wake feeds the mode, which says nothing of flutter."""
+    is_locked = responses.is_locked(step.wind) or 2 * sum(repeat.ends_locked_in for repeat in step.repeats) > len(
+        step.repeats
+    )
+    if is_locked:
+        findings.warnings.append(
+            f"The decays at {step.wind:.3g} m/s lie in a lock-in range, or end in a limit cycle. "
+            "They count neither for the derivatives nor for the flutter speed."
+        )
+    return is_locked
+
+
 def _tried_jointly(
-    steps: list[DecayGroup], options: Options, findings: Findings, progress: Progress, earlier: Findings | None
+    steps: list[DecayGroup],
+    buffeted: list[Buffeting],
+    options: Options,
+    findings: Findings,
+    progress: Progress,
+    earlier: Findings | None,
 ) -> ModalStructure | None:
     """The fitted structure, if the joint fit has given the derivatives. Only 'auto' goes on without it."""
     if options.method not in JOINT_WINDS:
         return None
-    has_enough = len(distinct_winds(steps)) >= (1 if options.is_forecast else JOINT_WINDS[options.method])
+    has_enough = count_winds(steps, buffeted) >= (1 if options.is_forecast else JOINT_WINDS[options.method])
     try:
         if not has_enough:
             raise IdentificationError(f"The joint fit needs decays at {JOINT_WINDS['joint']} or more wind speeds.")
-        return aggregate_jointly(steps, findings, progress, options.method == "auto", earlier and earlier.joint)
+        return aggregate_jointly(
+            steps, buffeted, findings, progress, options.method == "auto", earlier and earlier.joint
+        )
     except IdentificationError as error:
         if options.method == "joint":
             raise InputError(f"{error} Use another method, or add records.") from None
         if has_enough:
-            findings.warnings.append(f"{error} Each decay is fitted by itself.")
+            findings.warnings.append(
+                f"{error} Each decay is fitted by itself." if distinct_winds(steps) else str(error)
+            )
         return None
 
 

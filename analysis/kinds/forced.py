@@ -1,12 +1,12 @@
 """Forced vibration: each load's ratio to the motion, less that of the same motion in still air."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Complexes, Floats
+from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...config.cases import Setting
 from ...config.rig import Section
@@ -24,9 +24,11 @@ from ...identification.repeats import SAME_AMPLITUDE, Estimate, clusters, combin
 from ..budgets import add_budgets
 from ..findings import Findings, Group, Measured, Progress
 from ..options import Options
-from ..records.loads import read_loads
+from ..records.loads import from_pressures, read_loads
 from ..records.recordings import Recording
 from ..results import Derivative, ForcedResult, RationalEntry, RunResult, fitted_signals
+from ..results.rows import TapShare
+from ..taps import TapResponse, measure_taps, tap_shares
 
 METHODS = ("auto", *ESTIMATORS, "rational")
 SAME_FREQUENCY = 0.035  # a motor's slip varies by less, and planned frequencies by more
@@ -39,6 +41,7 @@ class ForcedRepeat(NamedTuple):
     response: Response
     wind: float
     density: float
+    taps: TapResponse | None
 
 
 class ForcedPoint(NamedTuple):
@@ -72,8 +75,14 @@ def measure(recording: Recording, options: Options) -> Measured[ForcedRepeat]:
         distortion={motion: response.motion_distortion, **dict(zip(loads.names, distortions, strict=True))},
         signals=fitted_signals((motion, *loads.names), fit.offsets, np.column_stack([fit.phasors, fit.harmonics])),
     )
-    repeat = ForcedRepeat(loads.names, response, recording.wind, recording.density)
-    return Measured(RunResult(file=recording.name, wind=recording.wind, forced=result), [repeat], loads.warnings)
+    taps, warnings = None, loads.warnings
+    try:
+        if tapped := loads if loads.taps else from_pressures(recording):
+            taps = measure_taps(tapped, motion, response.frequency)
+    except InputError as error:  # the balance's derivatives stand without the taps
+        warnings = [f"Its taps are not used. {error}"]
+    repeat = ForcedRepeat(loads.names, response, recording.wind, recording.density, taps)
+    return Measured(RunResult(file=recording.name, wind=recording.wind, forced=result), [repeat], warnings)
 
 
 def aggregate(group: Group[ForcedRepeat], options: Options, progress: Progress) -> Findings:
@@ -81,7 +90,8 @@ def aggregate(group: Group[ForcedRepeat], options: Options, progress: Progress) 
     for setting, repeats in steps.items():
         for alike in _alike(repeats) if setting.wind else ():
             if still := _still_air(setting, alike[0], steps, findings):
-                points.append(list(_points(case.model, setting, alike, still, findings)))
+                points.append(list(_points(case.model, setting, alike, [each.response for each in still], findings)))
+                findings.tap_shares += _tap_shares(case.model, setting, alike, still)
     method = _estimator(options)
     if options.method == "rational" and points:
         points, method = _smoothed(points, findings), "rational"
@@ -102,7 +112,7 @@ def _estimator(options: Options) -> str:
 
 def _still_air(
     setting: Setting, repeat: ForcedRepeat, steps: Mapping[Setting, list[ForcedRepeat]], findings: Findings
-) -> list[Response]:
+) -> list[ForcedRepeat]:
     """The references that are nearest in frequency, and of those the ones with the same amplitude, if there are any."""
     frequency = repeat.response.frequency
     still = [r for other, rs in steps.items() if setting.refers_to(other) for r in rs if r.loads == repeat.loads]
@@ -118,8 +128,10 @@ def _still_air(
         findings.warnings.append(
             f"No still-air {setting.motion} run is near {frequency:.3g} Hz, so another is scaled. {remedy}"
         )
-    near = [r.response for r, gap in zip(still, gaps, strict=True) if gap <= gaps.min() + SAME_FREQUENCY]
-    return [each for each in near if abs(np.log(each.amplitude / repeat.response.amplitude)) <= SAME_AMPLITUDE] or near
+    near = [r for r, gap in zip(still, gaps, strict=True) if gap <= gaps.min() + SAME_FREQUENCY]
+    return [
+        each for each in near if abs(np.log(each.response.amplitude / repeat.response.amplitude)) <= SAME_AMPLITUDE
+    ] or near
 
 
 def _points(
@@ -154,6 +166,16 @@ def _points(
         )
 
 
+def _tap_shares(
+    model: Section, setting: Setting, repeats: list[ForcedRepeat], still: list[ForcedRepeat]
+) -> Iterable[TapShare]:
+    windy, calm = ([each.taps for each in own if each.taps] for own in (repeats, still))
+    if not (windy and calm) or len({len(each.channels) for each in (*windy, *calm)}) > 1:
+        return ()
+    wind, density = np.mean([(each.wind, each.density) for each in repeats], axis=0)
+    return tap_shares(windy, calm, setting.motion or "", wind, density, model.width)
+
+
 def _nonlinearity(setting: Setting, loads: tuple[str, ...], response: Response, inertia: Response) -> Iterator[str]:
     """Linear air answers the crank's own harmonics too, by up to their order squared."""
     orders = min(response.harmonics.shape[1], inertia.harmonics.shape[1])
@@ -185,7 +207,7 @@ def _smoothed(steps: list[list[ForcedPoint]], findings: Findings) -> list[list[F
                 "Add some, or use 'sine'."
             )
         k: Floats = 2 * np.pi / np.array([point.reduced_velocity for point in points])
-        values: Complexes = k**2 * np.array([point.value for point in points], complex)
+        values = np.array([point.value for point in points] * k**2, complex)
         fit = fit_rational(k, np.array([p.wind for p in points]), values, k**2 * [p.real_std for p in points])
         entry = RationalEntry.of(load, motion, fit.function.matrices.tolist(), fit.function.lags.tolist())
         findings.rational.append(entry.model_copy(update={"amplitude": points[0].amplitude}))

@@ -72,7 +72,7 @@ def aggregate(group: Group[StaticRepeat], options: Options, progress: Progress) 
 
 
 def _tap_results(taps: Taps) -> Iterator[TapResult]:
-    for tap, pressures, is_usable in zip(*taps, strict=True):
+    for tap, pressures, is_usable in zip(*taps[:3], strict=True):
         if is_usable:
             yield TapResult(name=tap.name, x=tap.x or 0.0, z=tap.z, mean=pressures.mean(), rms=pressures.std())
 

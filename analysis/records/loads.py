@@ -19,6 +19,7 @@ class Taps(NamedTuple):
     channels: list[AnyChannel]
     pressures: Floats
     usable: Mask
+    surface: Surface
 
 
 class LoadRecord(NamedTuple):
@@ -68,7 +69,7 @@ def from_pressures(recording: Recording) -> LoadRecord | None:
     steady = _steady(recording, run.rate)
     pressures = np.fromiter((run[tap.name][steady] for tap in channels), (float, len(run.time[steady])), len(channels))
     surface = Surface(run.rig.model.outline or (), [(tap.x or 0.0, tap.z) for tap in channels])
-    taps = Taps(channels, pressures, surface.usable(pressures, has_wind=recording.wind > 0))
+    taps = Taps(channels, pressures, surface.usable(pressures, has_wind=recording.wind > 0), surface)
     values = run.rig.model.span * surface.loads(pressures, taps.usable, run["pitch"][steady])
     return LoadRecord("pressures", LOAD_NAMES, values, np.full(3, np.inf), run.rate, run, steady, taps)
 

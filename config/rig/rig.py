@@ -122,6 +122,13 @@ class Rig(StrictModel):
         return self._by_measurand[measurand]
 
     @property
+    def top_wind(self) -> float:
+        """The most that may be asked for, at the model."""
+        return min(
+            self.limits.wind, self.wind.fan.top_wind * self.wind.tunnel_factor if self.wind.fan else self.limits.wind
+        )
+
+    @property
     def is_sprung(self) -> bool:
         """A rig with loads and nothing to release or to drive is one for static tests."""
         return bool(self.release or not (self.forcing or self.loads.balances or self.scanners))

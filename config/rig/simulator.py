@@ -39,6 +39,18 @@ class Truth(StrictModel):
     matrix: dict[str, dict[str, list[float]]] = Field(default_factory=dict)
 
 
+class Wake(StrictModel):
+    """A wake oscillator that loads one motion of a sprung model, and can lock on to it.
+
+    `strouhal` and the load `coefficient` are on the width. `coupling` is how strongly the motion drives the wake.
+    """
+
+    motion: Literal["heave", "pitch"]
+    strouhal: Annotated[float, Field(gt=0, le=2)]
+    coefficient: NonNegative
+    coupling: NonNegative = 0.0
+
+
 class Simulator(StrictModel):
     section: Literal["plate", "bluff"] = "plate"
     seed: Annotated[int, Field(ge=0)] = 1
@@ -51,6 +63,7 @@ class Simulator(StrictModel):
     friction: Annotated[NonNegative, FORCE] = 0.001
     sensor_cutoff: Annotated[Positive, FREQUENCY] | None = None
     wind_wander: Ratio = 0.0
+    wake: list[Wake] = Field(default_factory=list)
     operator_confirms: bool = True
     without: list[Effect] = Field(default_factory=list)
     faults: list[str] = Field(default_factory=list)

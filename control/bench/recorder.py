@@ -22,6 +22,7 @@ class Recorder:
         self._rig, self._folder, self._workers, self._simulated = rig, folder, workers, simulated
         self._software, self._number = f"windrig {version('windrig')}", 0
         self._run: str | None = None
+        self._events: list[str] = []
         self.failure = ""  # why the latest run is not complete
 
     @property
@@ -35,7 +36,7 @@ class Recorder:
             self._number = max(self._number, last_number(self._folder)) + 1
         except OSError as error:
             raise WindrigError(f"Cannot reach {self._folder}: {error.strerror}. Check the disk.") from error
-        self._run, self._events = run_name(self._number, step), 0
+        self._run, self._events = run_name(self._number, step), []
         self._first_sample, self._written = blocks[0][0].first, {stream.name: 0 for stream in history.streams}
         header = RunHeader(
             started=datetime.now(UTC).isoformat(timespec="seconds"),
@@ -67,8 +68,12 @@ class Recorder:
         """Note an event at a sample of the acquisition."""
         if self._run:
             event = Event(name=name, sample=sample - self._first_sample)
-            self._workers.send_frame(self._run, first_event=self._events, events=[event])
-            self._events += 1
+            self._workers.send_frame(self._run, first_event=len(self._events), events=[event])
+            self._events.append(name)
+
+    def has_marked(self, name: str) -> bool:
+        """In the latest run."""
+        return name in self._events
 
     def finish(self, outcome: Outcome, reason: str = "") -> None:
         if self._run:

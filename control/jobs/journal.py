@@ -18,12 +18,22 @@ from .gate import FIRST_VELOCITY
 FILE = "sweep.json"
 
 
+class Visit(BaseModel):
+    """A response step at a wind as it is typed, with each motion's amplitude as a share of its limit."""
+
+    wind: float
+    shares: list[float]
+    is_upward: bool
+
+
 class CaseProgress(BaseModel):
-    """Winds are those at the model: the highest that it has stood, and the least in which it was seen to grow."""
+    """Winds are those at the model: the highest of its decays and of its responses, and the least in which it grew."""
 
     runs: list[str] = Field(default_factory=list)
     highest_wind: float = 0.0
     onset: float | None = None
+    highest_response: float = 0.0
+    search: list[Visit] = Field(default_factory=list)  # of the search that is under way
 
 
 class Journal(BaseModel):

@@ -1,6 +1,7 @@
 """From a plan to the steps that a rig would run, and all that is wrong with them."""
 
 from collections import defaultdict
+from contextlib import suppress
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -34,14 +35,14 @@ def schedule(rig: Rig, plan: Plan) -> Schedule:
     steps = _with_references(rig, steps)
     warnings = [warning for step in steps for warning in PROCEDURES[step.test].warnings(rig, step)]
     warnings += unused_configurations(plan.configuration, (step.configuration for step in steps))
-    seconds = sum(step.repeats * ((step.duration or 0) + PROCEDURES[step.test].overhead(rig, step)) for step in steps)
+    seconds = sum(step.repeats * (step.expected_seconds + PROCEDURES[step.test].overhead(rig, step)) for step in steps)
     seconds += WIND_CHANGE_SECONDS * sum(_wind_changes(rig, *pair) for pair in pairwise(steps))
     size = sum(step.repeats * bytes_of_a_run(rig, step) for step in steps)
     return Schedule(steps, problems, list(dict.fromkeys(warnings)), seconds, size)
 
 
 def bytes_of_a_run(rig: Rig, step: Step) -> float:
-    return rig.bytes_per_second * ((step.duration or 0) + SECONDS_AROUND_A_RUN)
+    return rig.bytes_per_second * (step.expected_seconds + SECONDS_AROUND_A_RUN)
 
 
 def _wind_changes(rig: Rig, before: Step, after: Step) -> int:
@@ -92,8 +93,10 @@ def _with_references(rig: Rig, steps: list[Step]) -> list[Step]:
             if is_first:
                 referenced[case.configuration, setting].add(case)
         for step in (step for step in others if step.wind):
-            if not (cases := referenced[case.configuration, Setting.of(step).reference]):
-                complete.append(step.in_still_air())
-                cases.add(case)
+            with suppress(InputError):  # the step itself warns of a rig that cannot make its reference
+                reference = accept(rig, step.in_still_air())
+                if not (cases := referenced[case.configuration, Setting.of(reference)]):
+                    complete.append(reference)
+                    cases.add(case)
         complete += [*references, *others]
     return complete

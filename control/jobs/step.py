@@ -8,6 +8,7 @@ from ...analysis.results import Analysis, RunResult
 from ...common.errors import WindrigError
 from ...config.plan import Policy
 from ...config.rig import Rig
+from ...config.run import ONSET_EVENT
 from ...config.steps import Step
 from ...identification.derivatives import PAIRS
 from ...worker.messages import Identify
@@ -30,18 +31,25 @@ class StepJob(Job):
         self._warnings = list(PROCEDURES[step.test].warnings(rig, step))
         self.runs: list[str] = []
         self.analysis = Analysis()
-        self.retries = 0
+        self.retries, self.is_onset = 0, False
         self._failures: list[str] = []  # why runs were spoilt
         self._recording = (0.0, 1.0)
 
     def run(self, bench: Bench, workers: Workers, make_safe: Callable[[], None]) -> Procedure[None]:
+        self.step = self.step.approached_from(
+            (bench.wind.target or bench.wind.speed or 0.0) / bench.rig.speed_at_model(1)
+        )
         while len(self.runs) < self._wanted and not self._is_precise():
             yield State.SETTLING
             yield from self._record(bench, partial(self._start_run, bench))
             bench.recorder.finish("complete")
+            self.is_onset = bench.recorder.has_marked(ONSET_EVENT)
             if failure := bench.recorder.failure:
                 self._failures.append(failure)
             yield from self._identify(bench, workers)
+            if self.is_onset:
+                self.reason = f"The model became unstable at {self.step.wind:g} m/s, and the wind was lowered."
+                return
             self.retries = min(self._policy.retries, sum(map(self._is_poor, self.analysis.runs)))
         if len(self._failures) == len(self.runs):
             raise WindrigError(self._failures[-1])
@@ -83,11 +91,10 @@ class StepJob(Job):
         )
 
     def _start_run(self, bench: Bench, pre_trigger: float) -> None:
-        assert self.step.duration
         repeat = len(self.runs) + 1
         warnings = [*self._warnings, *bench.devices.warnings]
         self.runs.append(bench.recorder.start(self.step, repeat, bench.history, pre_trigger, warnings))
-        self._recording = bench.now, self.step.duration
+        self._recording = bench.now, self.step.expected_seconds
         bench.activity = f"Recording run {repeat} of {self._wanted}"
 
     def _identify(self, bench: Bench, workers: Workers) -> Procedure[None]:

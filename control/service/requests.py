@@ -20,6 +20,8 @@ from .runner import Runner
 
 def start_step(runner: Runner, request: Request, content: dict[str, Any]) -> None:
     step = accept(runner.rig, content, _known_configurations(runner))
+    if content.get("up_to"):
+        raise InputError("A search has many steps. Put it into a plan, and run `windrig sweep`.")
     _require_room(runner, step.repeats * bytes_of_a_run(runner.rig, step))
     runner.start_job(StepJob(request.id, request.sender, runner.rig, step))
 

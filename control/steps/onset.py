@@ -1,6 +1,6 @@
 """Let the free model grow for as long as that is harmless, and take the wind down when it is not."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 
 from ...config.rig import Rig
@@ -16,14 +16,16 @@ STAGE_RISE = 1.5  # few enough stages for a tunnel that is set by hand
 WATCHED_CYCLES = 25  # in which a damping of -0.3 % lets a swing grow by CLEAR_RISE
 CLEAR_RISE = 0.45  # in the envelope's logarithm
 MOST_WATCHES = 12  # a swing that still grows after these is taken for an onset
-CALM_SECONDS = 120.0
+CALM_SECONDS = 60.0  # after which the wind goes lower still
 
 
-def until_onset(bench: Bench, procedure: Procedure[bool | None], lower_wind: float) -> Procedure[bool]:
+def until_onset(
+    bench: Bench, procedure: Procedure[bool | None], lower_wind: float, keep: Callable[[], None] = lambda: None
+) -> Procedure[bool]:
     """Run a procedure, and break it off if the swing heads for a limit. It may also report an onset by itself.
 
     After an onset the wind goes down to `lower_wind`, and the result is True. Meanwhile the growth guard is relieved,
-    and the limits are guarded as ever.
+    and the limits are guarded as ever. `keep` is called at an onset outside a run, and may start one.
     """
     growth, is_onset = bench.growth, False
     growth.is_expected = True
@@ -34,13 +36,21 @@ def until_onset(bench: Bench, procedure: Procedure[bool | None], lower_wind: flo
         except StopIteration as end:
             is_onset = bool(end.value)
     if is_onset:
+        if not bench.recorder.is_recording:
+            keep()
         bench.recorder.mark(ONSET_EVENT, bench.history.next_sample)
         bench.recorder.finish("complete")
         bench.operator.withdraw()
         yield State.SETTLING
-        yield from reach_wind(bench, lower_wind, alarm="THE MODEL IS UNSTABLE. LOWER THE WIND NOW.")
-        bench.activity = "Waiting for the model to calm down"
-        yield from bench.wait_until(lambda: growth.amplitude < LEAST_SWING, CALM_SECONDS)
+        for wind in dict.fromkeys((lower_wind, lower_wind / STAGE_RISE, 0.0)):  # a large swing may go on in less wind
+            yield from reach_wind(
+                bench, wind if wind > 2 * bench.rig.wind.still else 0.0, "THE MODEL IS UNSTABLE. LOWER THE WIND NOW."
+            )
+            bench.activity = "Waiting for the model to calm down"
+            if (
+                yield from bench.wait_until(lambda: growth.amplitude < LEAST_SWING or growth.rate > 0, CALM_SECONDS)
+            ) and growth.rate <= 0:
+                break
     growth.is_expected = False
     return is_onset
 

@@ -14,6 +14,8 @@ from .tunnel import Tunnel
 
 ROLL_FREQUENCY_RATIO = 1.7
 ROLL_DAMPING = 0.02
+WAKE_DAMPING = 0.3
+LEAST_SHEDDING_WIND = 0.2  # m/s
 GRAVITY = 9.81
 TURNING_SECONDS = 0.2
 END_STOP = 1.0  # rad at which a runaway model is caught
@@ -52,6 +54,8 @@ class SprungSection:
         self._friction = settings.friction * settings.has("friction") * (1 + uneven)
         self._slip_speed = STICKING_SPEED if settings.has("sticking") else SLIP_SPEED
         self._state = np.zeros(6 + 2 * len(self._air.lags))
+        self._wakes = settings.wake if settings.has("vortex_shedding") else []
+        self._wake_states = np.tile([2.0, 0.0], (len(self._wakes), 1))
         self.grips: dict[str, Grip] = {}
         self.rest = np.zeros(3)  # where the free model hangs in this wind
         self._discretised_at: float | None = None
@@ -83,7 +87,15 @@ class SprungSection:
             self._discretised_at = self._tunnel.speed
         loads = self._steady_load + np.outer(gusts[1], self._gust_load)
         motion = _integrate(
-            self._transition, self._response, self._state, loads, self._rubbing, self._friction, self._slip_speed
+            self._transition,
+            self._response,
+            self._state,
+            loads,
+            self._rubbing,
+            self._friction,
+            self._slip_speed,
+            self._wake_terms,
+            self._wake_states,
         )
         if abs(self._state[1]) > END_STOP:
             self._state[:] = 0
@@ -116,6 +128,18 @@ class SprungSection:
         steady = np.pad(to_loads * speed**2 * air.stiffness[:2, :2] * per_motion, (0, 1))
         self.rest = np.linalg.solve(self.springs - steady, mean)
         self._steady_load = sum((grip.force for grip in self.grips.values()), mean)
+        terms = [
+            (
+                axis,
+                2 * np.pi * wake.strouhal * speed / width,
+                to_loads[axis, 0] * speed**2 * wake.coefficient / 2,
+                wake.coupling * per_motion[axis],
+            )
+            for wake, axis in (
+                (wake, int(wake.motion == "pitch")) for wake in self._wakes if speed > LEAST_SHEDDING_WIND
+            )
+        ]
+        self._wake_terms = np.array(terms, float).reshape(-1, 4)
         self._gust_load = np.append(to_loads[:, 0] * speed**2 * air.stiffness[:2, 1], 0)
 
 
@@ -128,7 +152,13 @@ def _integrate(
     rubbing: Floats,
     friction: Floats,
     slip_speed: float,
+    wakes: Floats,
+    wake_states: Floats,
 ) -> Floats:
+    """Each of the `wakes` is its axis, its circular frequency Ω, its load per unit q, and its coupling A, in
+
+    q'' + ε Ω (q² - 1) q' + Ω² q = A x''    (Facchinetti, de Langre and Biolley 2004).
+    """
     motion, following = np.empty((3, len(loads))), np.empty(len(state))
     for tick, load in enumerate(loads):
         for place, arm in enumerate(rubbing):
@@ -139,10 +169,22 @@ def _integrate(
             drag = np.sign(speed) * min(stopping, friction[place] * breakaway * np.tanh(abs(speed) / slip_speed))
             for axis in range(3):
                 load[axis] -= drag * arm[axis]
+        for number, wake in enumerate(wakes):
+            load[int(wake[0])] += wake[2] * wake_states[number, 0]
         for row in range(len(state)):
             following[row] = response[row, 0] * load[0] + response[row, 1] * load[1] + response[row, 2] * load[2]
             for column in range(len(state)):
                 following[row] += transition[row, column] * state[column]
+        for number, wake in enumerate(wakes):
+            q, omega, kick = (
+                wake_states[number, 0],
+                wake[1],
+                wake[3] * (following[3 + int(wake[0])] - state[3 + int(wake[0])]),
+            )
+            rate = (wake_states[number, 1] + kick - STEP * omega**2 * q) / (
+                1 + STEP * WAKE_DAMPING * omega * (q * q - 1)
+            )
+            wake_states[number, 0], wake_states[number, 1] = q + STEP * rate, rate
         for row in range(len(state)):
             state[row] = following[row] if abs(following[row]) > 1e-30 else 0.0  # denormals are slow
         for axis in range(3):

@@ -61,7 +61,7 @@ class AmplitudeLaw(NamedTuple):
 
     def levels(self, count: int = LEVELS) -> list[Level]:
         """By falling amplitude, wherever the damping is determined."""
-        amplitudes = np.geomspace(*self.span[::-1], 2 * count + 1)[1::2]
+        amplitudes = np.geomspace(self.span[1], self.span[0], 2 * count + 1)[1::2]
         (frequency, frequency_std), (damping, damping_std) = self.frequency(amplitudes), self.damping(amplitudes)
         rows = np.array([amplitudes, frequency, damping, frequency_std, damping_std]).T.tolist()
         return [Level(row[0], Mode(*row[1:])) for row in rows if row[4] < MAX_DAMPING_STD * max(abs(row[2]), 0.01)]

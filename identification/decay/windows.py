@@ -28,12 +28,14 @@ class Decay(NamedTuple):
     fit: DecayFit
 
 
-def find_decays(signals: Floats, rate: float, method: str = "auto", first: int = 0) -> list[Decay]:
+def find_decays(
+    signals: Floats, rate: float, method: str = "auto", first: int = 0, modes: int | None = None
+) -> list[Decay]:
     """Every release or strike from sample `first` on, fitted."""
     require_finite(checked_signals(signals[:, first:], rate))
     decays = []
     for found, period in _windows(signals[:, first:]):
-        decay = _fit_clear_part(signals, rate, method, slice(first + found.start, first + found.stop), period)
+        decay = _fit_clear_part(signals, rate, method, slice(first + found.start, first + found.stop), period, modes)
         if decay:
             decays.append(decay)
     if not decays:
@@ -43,12 +45,14 @@ def find_decays(signals: Floats, rate: float, method: str = "auto", first: int =
     return decays
 
 
-def _fit_clear_part(signals: Floats, rate: float, method: str, window: slice, period: int) -> Decay | None:
+def _fit_clear_part(
+    signals: Floats, rate: float, method: str, window: slice, period: int, modes: int | None
+) -> Decay | None:
     """Where buffeting takes over before the decay has faded, halve the window for as long as that helps."""
     best, least = None, np.inf
     while least > BUFFETED_MISFIT:
         with suppress(IdentificationError):
-            decay = Decay(window, identify_decay(signals[:, window], rate, method))
+            decay = Decay(window, identify_decay(signals[:, window], rate, method, modes))
             misfits = _misfits(signals, decay)
             cycles = decay.fit.poles.imag.max() * (window.stop - window.start) / rate / (2 * np.pi)
             is_a_decay = (

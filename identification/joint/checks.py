@@ -38,7 +38,7 @@ def _early_means(step: FittedStep) -> Floats:
     records = [
         (own, whitened)
         for own, whitened in zip(step.records, step.whitened, strict=True)
-        if own.wind and np.isfinite(own.plain_cost)
+        if own.wind and not own.is_random
     ]
     if not records:
         return np.zeros((0, 0))

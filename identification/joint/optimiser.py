@@ -46,6 +46,8 @@ class Optimum(NamedTuple):
 def minimise(parameters: Parameters, start: Floats, tick: Callable[[], None]) -> Optimum:
     """`tick` hears of each step that has been linearised."""
     point, reweightings, gain = _at(parameters, start), [NEAR_GAIN, 3 * CONVERGED_GAIN], np.inf
+    if is_random := any(step[0].is_random for step in parameters.steps):  # of which the noise is all there is
+        point = _with_better_noise(parameters, point)
     parts, information, linearised_at = [], np.zeros(0), start
     for iteration in range(MAX_ITERATIONS):
         parts = []
@@ -53,7 +55,7 @@ def minimise(parameters: Parameters, start: Floats, tick: Callable[[], None]) ->
             parts.append(parameters.against_loads(number, residuals))
             tick()
         gradient, information = (np.sum(each, axis=0) for each in zip(*parts, strict=True))
-        if iteration:
+        if iteration and (gain < FAR_GAIN or not is_random):
             _choose_stds(parameters, point.vector, gradient, information)
         before, linearised_at = _posterior(parameters, point), point.vector
         point = _improved(parameters, point, gradient, information, ~parameters.is_noise)
@@ -68,7 +70,8 @@ def minimise(parameters: Parameters, start: Floats, tick: Callable[[], None]) ->
         if gain < CONVERGED_GAIN:
             break
     parts = [(slope + curvature @ (point.vector - linearised_at), curvature) for slope, curvature in parts]
-    return Optimum(point, parts, information + np.diag(parameters.stds**-2), gain < CONVERGED_GAIN)
+    is_astray = all(parameters.stds[parameters.families[name][0]] == FAMILIES[name][2] for name in ("memory", "wind"))
+    return Optimum(point, parts, information + np.diag(parameters.stds**-2), gain < CONVERGED_GAIN and not is_astray)
 
 
 def solve_scaled(matrix: Floats, right: Floats) -> Floats:

@@ -26,8 +26,9 @@ from .records import Transform
 JOINT_LAGS = 8  # they stay where they are, and so many can follow a bluff section's wake too
 SLOWEST_LAG, FASTEST_LAG = 4.0, 2.0  # times below the lowest reduced frequency, and above the highest
 FIRST_GUST_SCALE = 0.3  # of the width
-# In still air and in wind, with the amplitude and the frequency as units. Too little in wind can lose a damped mode.
-FIRST_BUFFETING = 2e-4, 1e-2
+# In still air, in wind, and of a random record, with the amplitude and the frequency as units. Too little in wind can
+# lose a damped mode.
+FIRST_BUFFETING = 2e-4, 1e-2, 0.3
 LEAST_VARIANCE_RATIO = 0.02  # in one move
 WIND_STEP = 1e-4  # for a finite difference
 # Standard deviations of the priors. A nonlinear force counts in shares of the spring's force.
@@ -42,7 +43,7 @@ STRUCTURE_STD, AIR_STD, TRANSLATION_STD, NONLINEAR_STD, LOG_GUST_STD, LOG_NOISE_
 )
 # For each family: its std to begin with, the one that it has where the data say nothing, and the largest.
 FAMILIES = {
-    "memory": (3.0, 8.0, 20.0),
+    "memory": (3.0, 4.0, 20.0),
     "arms": (1e-3, 2e-5, 0.03),
     "air": (1e-3, 2e-5, 0.1),
     "wind": (5e-3, 5e-4, 0.03),
@@ -195,9 +196,11 @@ class Parameters:
 
     def _add_step(self, step: Sequence[Transform]) -> StepUnknowns:
         is_windy, amplitudes = bool(step[0].wind), np.mean([each.amplitudes for each in step], axis=0)
-        air = [term for term in self.terms if term.is_air and is_windy]
+        air = [term for term in self.terms if term.is_air and is_windy and not step[0].is_random]
         rows, columns = lower_triangle(len(amplitudes))
-        buffeting = np.log((FIRST_BUFFETING[is_windy]) * amplitudes * self.omega**1.5)[rows] * (rows == columns)
+        buffeting = np.log((FIRST_BUFFETING[is_windy + step[0].is_random]) * amplitudes * self.omega**1.5)[rows] * (
+            rows == columns
+        )
         return StepUnknowns(
             self._add(np.zeros(len(air)), family=[f"air {term.kind} {term.motion}" for term in air]),
             self._add(np.log(np.mean([each.noise for each in step], axis=0)), LOG_NOISE_STD),

@@ -4,7 +4,9 @@ Over a stretch of length T, at the frequencies s = 2πik/T, and with Y = ∫ q e
 the stretch's ends add to a linear equation of motion is a polynomial in s, and for each lag state one known term.
 """
 
+import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +61,22 @@ class Stretch(NamedTuple):
         window = slice(window.start, stop)
         return cls(signals, record.rate, window, fit.poles, wind, density, not _begins_in_motion(record), fitted)
 
+    @classmethod
+    def of_buffeting(
+        cls, signals: Floats, rate: float, poles: Complexes, wind: float, density: float
+    ) -> list["Stretch"]:
+        """A random response in pieces, each of which may have a wind of its own.
+
+        Its first periods serve as the past.
+        """
+        period = 2 * np.pi * rate / abs(poles).max()
+        first = min(round(PAST_PERIODS / 2 * period), signals.shape[1] // 4)
+        edges = np.linspace(
+            first, signals.shape[1], 1 + math.ceil((signals.shape[1] - first) / (MOST_PERIODS * period))
+        ).astype(int)
+        centred = signals - signals.mean(axis=1, keepdims=True)
+        return [cls(centred, rate, slice(*pair), poles, wind, density) for pair in pairwise(edges.tolist())]
+
 
 @dataclass(frozen=True, eq=False)
 class Transform:
@@ -81,6 +99,10 @@ class Transform:
     _history: Floats
     _ends: tuple[int, int]
     _rate: float
+
+    @property
+    def is_random(self) -> bool:
+        return not np.isfinite(self.plain_cost)
 
     @property
     def seconds(self) -> float:

@@ -40,16 +40,20 @@ def muls(signals: Floats, start: Complexes) -> Complexes:
 def _realisations(signals: Floats, modes: int) -> Iterator[Complexes]:
     order = 2 * modes
     for lags in (lags for lags in LAG_COUNTS if order <= lags * len(signals) and 4 * lags < signals.shape[1]):
-        covariances = _covariances(signals, 2 * lags)
-        first, shifted = (np.block([[*covariances[row : row + lags]] for row in range(s, s + lags)]) for s in (0, 1))
-        left, values, right = np.linalg.svd(first)
-        scale = np.maximum(values[:order], 1e-15 * values[0]) ** -0.5
-        roots = np.linalg.eigvals((left[:, :order] * scale).T @ shifted @ (right[:order].T * scale))
-        roots = roots.astype(np.complex128)
-        yield np.log(roots[roots.imag > 0])
+        yield realised_poles(lagged_covariances(signals, 2 * lags), order)
 
 
-def _covariances(signals: Floats, count: int) -> Floats:
+def realised_poles(covariances: Floats, order: int) -> Complexes:
+    """Those that swing, per lag, from an even number of covariances."""
+    lags = len(covariances) // 2
+    first, shifted = (np.block([[*covariances[row : row + lags]] for row in range(s, s + lags)]) for s in (0, 1))
+    left, values, right = np.linalg.svd(first)
+    scale = np.maximum(values[:order], 1e-15 * values[0]) ** -0.5
+    roots = np.linalg.eigvals((left[:, :order] * scale).T @ shifted @ (right[:order].T * scale)).astype(np.complex128)
+    return np.log(roots[roots.imag > 0])
+
+
+def lagged_covariances(signals: Floats, count: int) -> Floats:
     """From lag 1 on, since white noise sits at lag 0. Each sums over as many samples, or damping comes out low."""
     length = signals.shape[1] - count
     early = signals[:, :length] - signals[:, :length].mean(axis=1, keepdims=True)

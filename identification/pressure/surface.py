@@ -37,13 +37,24 @@ class Surface:
 
     def loads(self, pressures: Floats, usable: Mask, pitch: Floats) -> Floats:
         """Lift (down), moment (nose up) and drag per unit span, in the wind's axes."""
-        inward = 1j * self._panels
-        per_pascal = np.array([inward.imag, (self._centres.conj() * inward).imag, inward.real])
-        weights = np.zeros((3, len(usable)))
-        weights[:, usable] = per_pascal @ self._spread(usable)
-        normal, moment, tangential = weights @ pressures
+        normal, moment, tangential = self._weights(usable) @ pressures
         cosine, sine = np.cos(pitch), np.sin(pitch)
         return np.array([normal * cosine + tangential * sine, moment, tangential * cosine - normal * sine])
+
+    def loads_per_pascal(self, usable: Mask, pitch: float) -> tuple[Floats, Floats]:
+        """What each tap adds to those loads at this pitch, as (loads, taps), and the slope of that against the
+        pitch.
+        """
+        lift, moment, drag = self.loads(np.eye(len(usable)), usable, np.array(pitch))
+        return np.array([lift, moment, drag]), np.array([drag, 0 * moment, -lift])
+
+    def _weights(self, usable: Mask) -> Floats:
+        inward = 1j * self._panels
+        weights = np.zeros((3, len(usable)))
+        weights[:, usable] = np.array([inward.imag, (self._centres.conj() * inward).imag, inward.real]) @ self._spread(
+            usable
+        )
+        return weights
 
     def usable(self, pressures: Floats, has_wind: bool) -> Mask:
         """A dead or blocked tap stays quiet while the pressure between its neighbours does not."""

@@ -5,9 +5,11 @@ from .derivatives import TrueDerivative, derivatives_figure
 from .fits import fits_figure
 from .flow import flow_figure
 from .modes import amplitude_figure, shapes_figure
+from .response import response_figure, spectrum_figure, waterfall_figure
 from .stability import stability_figure
 from .static import coefficients_figure, pressures_figure
 from .style import rendered, save
+from .taps import taps_figure
 
 __all__ = [
     "TrueDerivative",
@@ -19,8 +21,12 @@ __all__ = [
     "flutter_figure",
     "pressures_figure",
     "rendered",
+    "response_figure",
     "save",
     "shapes_figure",
+    "spectrum_figure",
     "stability_figure",
+    "taps_figure",
     "twist_figure",
+    "waterfall_figure",
 ]

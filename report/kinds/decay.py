@@ -42,6 +42,7 @@ def describe(run: RunResult) -> str:
 def modes_table(decays: Sequence[tuple[str, DecayResult]], heading: str) -> ResultTable:
     rows = []
     for label, decay in decays:
+        label += "" if decay.kind == "decay" else f", {decay.kind}"
         lead = label, f"{decay.start:.2f}-{decay.start + decay.length:.2f}", f"{decay.r2:.3f}"
         rows += grouped(lead, ((mode.motion or str(n), *_mode_cells(mode)) for n, mode in enumerate(decay.modes, 1)))
     return ResultTable("Modes", (heading, "window [s]", "R²", "mode", *MODE_HEADINGS), rows, lists_runs=True)

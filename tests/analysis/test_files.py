@@ -11,8 +11,8 @@ from lab import windrig, windrig_json, write_rig
 from theory import Section
 
 from windrig.analysis import analyse
-from windrig.analysis.flutter.table import read_derivatives
-from windrig.analysis.modes import find_modes
+from windrig.analysis.flutter.table import collect_points, read_derivatives
+from windrig.analysis.modes import Wanted, find_modes
 from windrig.analysis.records.inspection import inspect
 from windrig.analysis.sheets import analysis_notes, analysis_sheets
 from windrig.config import InputError
@@ -64,6 +64,7 @@ def test_exported_derivatives_come_back_unchanged(encoders, suffix, convention):
     analysis, target = analyse(encoders, convention=convention), encoders.with_suffix(suffix)
     export(target, analysis_sheets(analysis), analysis_notes(analysis, encoders))
     points, warnings, smoothing = read_derivatives(target, None, Reading())
+    points = collect_points(points)
     assert (warnings, smoothing) == ([], "rational")
     for row in analyse(encoders).derivatives:
         velocities, values, stds = points[row.name]
@@ -101,5 +102,5 @@ def test_a_run_is_exported_and_recalibrated_without_being_rewritten(tmp_path):
 
 def test_the_public_mat_file_gives_the_mode_of_its_csv(shared_data):
     files = (shared_data / "aerofoil_decay" / name for name in ("Measured_data.mat", "decay.csv"))
-    mat, text = (find_modes(file, "auto", Reading(), (), 1.29, 3)[0][0].modes[0] for file in files)
+    mat, text = (find_modes(file, Reading(), (), Wanted(start=1.29, length=3))[0][0].modes[0] for file in files)
     assert (mat.frequency, mat.damping) == pytest.approx((text.frequency, text.damping), rel=0.01)

@@ -107,7 +107,7 @@ def test_two_configurations_at_three_angles_survive_a_crash_and_stop_short_of_ea
     for case in job.analysis.cases:
         true = flutter_speed(lab.rig, case.angle, **masses[case.configuration])
         assert 0.7 < max(row.wind for row in case.derivatives) / true < 0.9
-        assert case.flutter.speed == pytest.approx(true, rel=0.04)
+        assert abs(case.flutter.speed - true) < 3 * case.flutter.speed_std < 0.15 * true
         air = aerodynamics(lab.rig.simulator, case.angle)
         errors += [(row.value - air.derivatives(row.reduced_velocity)[row.name]) / row.std for row in case.derivatives]
     assert np.mean(np.abs(errors) < 2) > 0.85

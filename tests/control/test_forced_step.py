@@ -13,6 +13,7 @@ from windrig.analysis import analyse
 from windrig.config import InputError
 from windrig.config.rig.simulator import Simulator
 from windrig.hardware_sim.physics.air import aerodynamics
+from windrig.report import taps_figure
 from windrig.storage import open_run
 
 pytestmark = pytest.mark.slow
@@ -125,3 +126,17 @@ def test_static_steps_with_a_bank_of_transducers_of_which_two_are_bad(start_lab)
     assert ["near the balance's resonance" in job.warnings[0], "lock on to the forcing" in job.warnings[1]] == [
         True
     ] * 2
+
+
+@pytest.mark.slow
+def test_the_taps_shares_add_up_to_the_derivatives_from_the_pressures(stepped_lab):
+    lab = stepped_lab("forced")
+    for wind in (0, 9):
+        lab.step("forced", wind=wind, motion="pitch", frequency=3, duration=4)
+    analysis = analyse(lab.data, loads="pressures", convention="scanlan-up")
+    assert len(analysis.tap_shares) == 40
+    for row in analysis.derivatives:
+        assert sum(tap.shares[row.name] for tap in analysis.tap_shares) == pytest.approx(
+            row.value, rel=0.01, abs=2 * row.std
+        )
+    assert len(taps_figure(analysis).axes[0].collections[0].get_offsets()) == 40

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nptdms import ChannelObject, TdmsWriter
 
-from windrig.analysis.flutter.table import read_derivatives
+from windrig.analysis.flutter.table import collect_points, read_derivatives
 from windrig.analysis.records.inspection import inspect
 from windrig.config import InputError, presets
 from windrig.config.campaign import Reading
@@ -99,7 +99,7 @@ def test_a_record_as_people_save_it(path, form):
 
 @pytest.mark.parametrize("form", SAVED)
 def test_a_derivative_table_as_people_save_it(path, form):
-    points = read_derivatives(saved(path, SAVED[form](DERIVATIVES)), None, Reading())[0]
+    points = collect_points(read_derivatives(saved(path, SAVED[form](DERIVATIVES)), None, Reading())[0])
     assert {name: (p.velocities.tolist(), p.values.tolist()) for name, p in points.items()} == {
         "H1": ([2.5, 5, 10], [-1.25, -3, -6.5]),
         "A2": ([2.5, 10], [0.125, -0.75]),
@@ -217,7 +217,7 @@ def test_a_catman_file_is_read_whole_or_refused(path, values, length):
         (RECORD.replace(".", ","), "Decimal commas need another separator"),
         (RECORD.replace(ROWS[150] + "\n", ""), r"uneven, most of all after 0\.49.*--rate"),
         ("time;heave\n0;1,234\n1;2,345\n", "'2,345' may mark decimals.*--decimal"),
-        ("time [h],heave\n0,1\n1,1\n", "'h' is no unit for time"),
+        ("time [laps],heave\n0,1\n1,1\n", "'laps' is no unit for time"),
         ("heave,pitch\n0,1\n1,1\n", "--rate"),
         ("time,heave\n", "no rows of numbers"),
         ("1," * 60_000, "a line of over"),

@@ -137,13 +137,20 @@ def _keys(value):
     return {key: _keys(each) for key, each in value.items() if key != "flushed"} if isinstance(value, dict) else {}
 
 
+def is_within_its_error(key, old, new):
+    """A fit may take another way to its optimum, and end a tenth of a std beside the old one."""
+    if key.endswith("_std") and old[key]:
+        return abs(new[key] / old[key] - 1) < 0.1
+    return bool(old.get(f"{key}_std")) and abs(new[key] - old[key]) < 0.1 * old[f"{key}_std"]
+
+
 def differences(old, new, where=""):
     """The new may hold more keys than the old."""
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old:
             if key not in new:
                 yield f"{where}/{key} is gone"
-            elif key not in FREE:
+            elif key not in FREE and not is_within_its_error(key, old, new):
                 yield from differences(old[key], new[key], f"{where}/{key}")
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for index, pair in enumerate(zip(old, new, strict=True)):

@@ -26,6 +26,7 @@ class Analyser:
     rig: Annotated[str | None, typer.Option("--rig", help="A rig file whose calibration replaces the runs' own.")] = (
         None
     )
+    damping: Annotated[float | None, typer.Option(help="Estimate lock-in amplitudes at this damping ratio.")] = None
     angle: OnlyAngle = None
     configuration: OnlyConfiguration = None
     flow: OnlyFlow = None

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..views.console import print_json, print_warnings
+from ..views.console import out, print_json, print_warnings
 from .analysing import Analyser
 from .options import Decimal, Json, Rate, SheetName, SourceArgument, parse_reading, with_options
 
@@ -18,23 +18,53 @@ def modes(
     method: Annotated[str, typer.Option(help="auto, lsq, itd, mitd, cbhm or muls.")] = "auto",
     levels: Annotated[bool, typer.Option("--levels", help="Show frequency and damping against amplitude.")] = False,
     column: Annotated[list[str] | None, typer.Option(help="Use this column, by name or number. Repeat it.")] = None,
+    count: Annotated[
+        int | None, typer.Option("--modes", min=1, max=8, help="How many modes. Default: one per channel.")
+    ] = None,
     decimal: Decimal = None,
     sheet: SheetName = None,
     json: Json = False,
 ) -> None:
-    """Find the decays in a record, and their frequencies and damping."""
-    from ...analysis.modes import find_modes
+    """Find the frequencies and damping in a record: of its decays, its growth, or its random motion."""
+    from ...analysis.modes import Wanted, find_modes
     from ...report.kinds import levels_table, modes_table
     from ..views.layout import print_tables
 
-    decays, warnings = find_modes(file, method, parse_reading(rate, decimal, sheet), column or (), start, length)
+    decays, warnings = find_modes(
+        file, parse_reading(rate, decimal, sheet), column or (), Wanted(method, start, length, count)
+    )
     if json:
         print_json({"decays": [decay.model_dump() for decay in decays], "warnings": warnings})
     else:
         numbered = [(str(number), decay) for number, decay in enumerate(decays, 1)]
-        print_tables([modes_table(numbered, "decay")])
+        print_tables([modes_table(numbered, "record")])
+        for mode in (mode for decay in decays for mode in decay.modes if mode.limit_cycle):
+            out().print(f"It grows to a limit cycle of {mode.limit_cycle:.4g}. The damping is that at its start.")
         print_tables(levels_table(f"Decay {number} against amplitude", decay) for number, decay in numbered if levels)
     print_warnings(warnings)
+
+
+def spectrum(
+    file: Annotated[Path, typer.Argument(help="A record in any format, or a run.")],
+    target: Annotated[Path | None, typer.Option("--out", help="Draw it in this PNG, PDF or SVG file.")] = None,
+    column: Annotated[list[str] | None, typer.Option(help="Use this column, by name or number. Repeat it.")] = None,
+    resolution: Annotated[float | None, typer.Option(min=1e-6, help="Hz between two lines of the spectrum.")] = None,
+    rate: Rate = None,
+    decimal: Decimal = None,
+    sheet: SheetName = None,
+    json: Json = False,
+) -> None:
+    """Show the spectrum of each motion and load in a run or a record."""
+    from ...analysis.spectrum import find_spectra
+    from ..views.spectra import spectra_table
+
+    found = find_spectra(file, parse_reading(rate, decimal, sheet), column or (), resolution)
+    if target:
+        from ...report.figures import save, spectrum_figure
+
+        save(spectrum_figure(found), target)
+    print_json(found) if json else out().print(spectra_table(found))
+    print_warnings(found.warnings)
 
 
 @with_options(Analyser)

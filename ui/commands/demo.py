@@ -22,7 +22,7 @@ def demo(
 ) -> None:
     """Run a campaign on the simulator, and set its derivatives beside the truth."""
     from ...report.kinds import result_tables
-    from ..rehearsal import PICTURE, REPORT, rehearse
+    from ..rehearsal import REPORT, picture_of, rehearse
     from ..views.layout import print_tables
     from ..views.tables import comparison_table, print_flutter
 
@@ -37,7 +37,7 @@ def demo(
             {**row.model_dump(), "truth": truth(row.name, row.reduced_velocity, row.angle)}
             for row in analysis.derivatives
         ]
-        files = {"picture": str(folder / PICTURE), "report": str(folder / REPORT)}
+        files = {"picture": str(folder / picture_of(analysis)), "report": str(folder / REPORT)}
         print_json({**analysis.model_dump(), "derivatives": rows, **files})
     else:
         print_tables(table for table in result_tables(analysis) if not table.lists_runs)

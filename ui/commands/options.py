@@ -17,7 +17,7 @@ Address = Annotated[
 ]
 RigFile = Annotated[Path, typer.Argument(metavar="RIG.toml", help="The rig's description.")]
 Simulate = Annotated[bool, typer.Option("--simulate", help="Use the simulator in place of the hardware.")]
-Preset = Annotated[str, typer.Option(help="decay, decay-loadcells, forced or forced-pressure.")]
+Preset = Annotated[str, typer.Option(help="decay, decay-loadcells, forced, forced-pressure or vortex.")]
 StructureFile = Annotated[Path, typer.Argument(metavar="STRUCTURE.toml", help="A section, or a bridge by its modes.")]
 SourceArgument = Annotated[Path, typer.Argument(metavar="DATA|campaign.toml", help="A folder of runs, or a campaign.")]
 Rate = Annotated[float | None, typer.Option(help="Samples per second, in place of a time column.")]

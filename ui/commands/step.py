@@ -22,7 +22,9 @@ class StepOptions:
         float, typer.Option(help="m/s at the model; without a wind sensor, the tunnel's own. 0 is still air.")
     ]
     repeats: Annotated[int, typer.Option(help="How many runs to make.")] = 1
-    duration: Annotated[float | None, typer.Option(help="Seconds to record. Default: the rig file's.")] = None
+    duration: Annotated[
+        float | None, typer.Option(help="Seconds to record. Default: the rig file's, or until steady.")
+    ] = None
     angle: Annotated[float, typer.Option(help="The angle of attack in degrees, nose up.")] = 0.0
     configuration: Annotated[str | None, typer.Option(help="A label for the state of the model.")] = None
     flow: Annotated[str | None, typer.Option(help="A label for the flow, such as smooth or grid.")] = None
@@ -70,3 +72,16 @@ def forced(
 def static(step: StepOptions) -> None:
     """Record the loads and pressures on the model at rest."""
     step.run("static")
+
+
+@app.command()
+@with_options(StepOptions)
+def response(
+    step: StepOptions,
+    time_limit: Annotated[
+        float, typer.Option(help="Seconds after which a swing that has not settled is given up.")
+    ] = 300.0,
+    pattern: Annotated[str | None, typer.Option(help="Start from this release, to find a second branch.")] = None,
+) -> None:
+    """Record the free model until it swings steadily, and measure how much."""
+    step.run("response", time_limit=time_limit, pattern=pattern)

@@ -24,7 +24,7 @@ def schedule_table(planned: "Schedule") -> Table:
             f"{step.wind:g}",
             step_settings(step.model_dump()),
             str(step.repeats),
-            f"{step.duration:g}",
+            f"{step.duration:g}" if step.duration else f"about {step.expected_seconds:.0f}",
         )
     return table
 
