@@ -12,7 +12,7 @@ from ...identification.decay.growth import Growth
 from ...identification.derivatives import MOTIONS
 from ...identification.signals import block_means, white_noise
 from ...identification.spectra import cross_spectrum
-from ...identification.steadiness import Steadiness, judge, kurtosis
+from ...identification.steadiness import SINE_KURTOSIS, Steadiness, judge, kurtosis
 from ..findings import Measured
 from ..options import Options
 from ..records.recordings import Recording
@@ -100,9 +100,10 @@ def measure_response(recording: Recording, options: Options) -> Measured[Respons
 def _summary(motion: str, signal: Floats, own: Steadiness, is_settled: bool) -> MotionResponse:
     end = signal[own.start :]
     mean, rms = float(end.mean()), float(end.std())
+    is_unsteady_sine = own.kind == "random" and rms > 0 and kurtosis(end) < SINE_KURTOSIS  # gusts make its size wander
     return MotionResponse(
         motion=motion,
-        kind=own.kind,
+        kind="sine" if is_unsteady_sine else own.kind,
         mean=mean,
         rms=rms,
         rms_std=own.precision * rms,
