@@ -50,15 +50,21 @@ class Marks:
 
     def tripped_wind(self, case: str) -> float | None:
         """The least in which a guard has tripped in that case, until the operator allows it."""
-        return min((self._trips[key] for key in (case, ANY_CASE) if key in self._trips), default=None)
+        return min((self._trips[key] for key in self._keys_for(case)), default=None)
 
     def note_trip(self, wind: float) -> None:
         self._save(self._trips | {self.case: min(wind, self._trips.get(self.case, wind))})
 
     def forget_trip(self) -> None:
-        self._save({key: wind for key, wind in self._trips.items() if key not in (self.case, ANY_CASE)})
+        """The one that `tripped_wind` gives for the case in the tunnel."""
+        least = min(self._keys_for(self.case), key=self._trips.__getitem__, default=None)
+        self._save({key: wind for key, wind in self._trips.items() if key != least})
+
+    def _keys_for(self, case: str) -> list[str]:
+        """A case that is not known may be any of them."""
+        return [key for key in self._trips if key == case or ANY_CASE in (key, case)]
 
     def _save(self, trips: dict[str, float]) -> None:
         self._trips = trips
         with suppress(OSError):
-            write_file(self._trips_file, json.dumps(trips).encode())
+            write_file(self._trips_file, json.dumps(trips).encode()) if trips else self._trips_file.unlink()

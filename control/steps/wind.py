@@ -23,7 +23,7 @@ def reach_wind(bench: Bench, typed: float, alarm: str = "") -> Procedure[None]:
     """An operator who has to set it is told the `alarm` first, if there is one."""
     rig, wind = bench.rig, bench.wind
     target = rig.speed_at_model(typed)
-    if has_tripped_a_guard(bench, typed, bench.marks.case):
+    while has_tripped_a_guard(bench, typed, bench.marks.case):
         tripped = bench.marks.tripped_wind(bench.marks.case)
         text = f"A guard has tripped at {tripped:.3g} m/s. Confirm only if {target:.3g} m/s is safe."
         yield from bench.ask("allow_wind", text, target)

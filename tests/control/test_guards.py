@@ -19,7 +19,7 @@ class Blocks:
     """Feeds the guards with what a rigid model's sensors would read. A quantity is a number or a function of time."""
 
     def __init__(self, folder, preset="decay", edits=()):
-        self.rig = load_rig(folder, preset, [*edits, ("# density", "density")])
+        self.rig = load_rig(folder, preset, [*edits, ("# density = 1.2", "density = 1.2")])
         channels = [StreamChannel(name=channel.name, unit="V", delay=0) for channel in self.rig.channel]
         self.history = History(self.rig, [Stream(name="daq", rate=RATE, channels=channels)])
         self.wind, self._growth = Wind(self.rig, None, Operator(None)), Growth(self.rig)

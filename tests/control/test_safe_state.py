@@ -251,4 +251,4 @@ def test_a_trip_counts_for_its_own_case_only(tmp_path):
     marks = Marks(tmp_path)
     marks.case = "steep"
     marks.note_trip(9)
-    assert [Marks(tmp_path).tripped_wind(case) for case in ("steep", "level")] == [9, None]
+    assert [Marks(tmp_path).tripped_wind(case) for case in ("steep", "level", "")] == [9, None, 9]

@@ -16,7 +16,11 @@ DECAYS = {"test": "decay", "duration": 5}
 @pytest.mark.parametrize("preset", presets.names())
 def test_each_preset_plans_eight_runs_or_more_and_adds_still_air(tmp_path, preset):
     planned = windrig_json("sweep", presets.write(preset, tmp_path)[1], "--dry-run")
-    assert (planned["steps"][0]["wind"], sum(step["repeats"] for step in planned["steps"]) >= 8) == (0, True)
+    is_a_search = any(step.get("up_to") for step in planned["steps"])  # one entry, which chooses its own runs
+    assert (planned["steps"][0]["wind"], is_a_search or sum(step["repeats"] for step in planned["steps"]) >= 8) == (
+        0,
+        True,
+    )
     assert planned["bytes"] > 1e6
 
 
