@@ -16,6 +16,7 @@ from .cases import Fitted
 from .findings import Findings, Group
 from .kinds import KINDS
 from .options import Options
+from .records.plausibility import derivative_warnings
 from .responses.lock_in import amplitudes_at
 from .results import Analysis, CaseResult, Curve, Derivative, FlutterResult, ModelSummary, OfCase, Rows
 from .results.rows import TapShare
@@ -40,6 +41,7 @@ def assemble(
     flutter, doubts = lowest_flutter([(case.case_name, case.flutter) for case in cases])
     warnings = [*warnings, *filter(None, (run.left_out_warning for run in runs)), *_run_warnings(fitted, options)]
     warnings += [*_case_warnings(groups, findings), *doubts]
+    warnings += derivative_warnings([row for found in findings for step in found.steps for row in step])
     if len(rows["derivatives"]) < sum(len(step) for found in findings for step in found.steps):
         warnings.append(f"The convention '{options.convention}' has no terms for sway and drag, so those are left out.")
     estimates, notes = amplitudes_at(options.damping, rows["vortex"]) if options.damping else ([], [])

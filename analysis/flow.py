@@ -12,7 +12,7 @@ from ..common.errors import InputError
 from ..config.campaign import Reading
 from ..identification.tunnel import flow
 from ..storage.runs import is_a_run, open_run
-from ..storage.tables import read_table
+from ..storage.tables import read_signals, read_table
 from .results import Result
 
 LEAST_SAMPLES = 256  # for a spectrum with a few bands
@@ -53,10 +53,10 @@ def describe_flow(
             probes += [Probe(name=f"{across} = {place:g}", place=place, mean=mean) for place, mean in pairs]
         elif table:
             for column in [table[name] for name in columns] or table.channels:
-                speed = table.samples([replace(column, values=table.scaled(column, "speed"))])[0]
-                probes.append(
-                    _probe(f"{path.name}: {column.name}", speed, reading.rate or table.rate(column), warnings)
-                )
+                [values], rate = read_signals(table, [column], reading)
+                speed = table.scaled(replace(column, values=values), "speed")
+                probes.append(_probe(f"{path.name}: {column.name}", speed, rate, warnings))
+            warnings += table.warnings
         else:
             probes += [_probe(path.name, *recorded, warnings) for recorded in _run_speeds(path)]
     if places := [*z, *y]:

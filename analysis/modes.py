@@ -1,6 +1,7 @@
 """The modes in any one record, without a rig and without units."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -32,6 +33,10 @@ LEAST_EXPLAINED = 0.7  # of a record's variance; decays that explain less may be
 PLAIN_GROWTH_R2 = 0.995  # a growth that fits one exponential so well has not begun to level off
 GROWING_STDS = 3.0
 SAME_GROWTH = 0.2  # van der Pol's rate lies a little beyond that of the smallest amplitude that was seen
+MOST_CHANNELS, CLEAR_COMPONENT = 32, 10.0  # more are reduced; the second is in power, over the noise
+LEAST_COMPONENT = 0.003  # of the strongest one's power
+SPARE_MODES = 2  # beyond one for each channel, such as a tone of the rig
+FULL_R2 = 0.97  # a fit that explains less may lack a mode
 NO_DECAY_R2 = 0.8  # real decays in wind stay above it
 
 
@@ -42,6 +47,7 @@ class Wanted(NamedTuple):
     start: float | None = None
     length: float | None = None
     modes: int | None = None
+    band: tuple[float, float] | None = None
 
 
 def find_modes(
@@ -52,6 +58,11 @@ def find_modes(
     record, start, length = read_channels(path, reading, columns), wanted.start or 0, wanted.length
     try:
         signals, rate = checked_signals(record.signals, record.rate), record.rate
+        if len(signals) > MOST_CHANNELS:
+            signals = _principal_parts(signals)
+            record.warnings.append(
+                f"Its {len(record.names)} channels are fitted as their {len(signals)} principal components."
+            )
         duration = signals.shape[1] / rate
         if not (0 <= start < duration and 0 <= (length or 0) <= duration - start + 1 / rate):
             raise InputError(f"The window is not within its {duration:g} s. Change --start or --length.")
@@ -59,7 +70,7 @@ def find_modes(
         window = slice(
             first, signals.shape[1] if length is None else min(first + round(length * rate), signals.shape[1])
         )
-        results, warnings = _identified(signals, rate, window, wanted)
+        results, warnings = _in_band(signals, rate, window, wanted)
     except InputError as error:
         raise IdentificationError(f"{path}: {error}") from None
     warnings += [
@@ -70,15 +81,69 @@ def find_modes(
     return results, record.warnings + warnings
 
 
+def _principal_parts(signals: Floats) -> Floats:
+    """Those that stand clear of the noise, which the middle one shows."""
+    level = signals - signals.mean(axis=1, keepdims=True)
+    level /= np.maximum(level.std(axis=1, keepdims=True), 1e-300)
+    powers, shapes = np.linalg.eigh(level @ level.T)
+    count = np.clip(
+        np.sum(powers > max(CLEAR_COMPONENT * np.median(powers), LEAST_COMPONENT * powers[-1])), 1, MAX_MODES
+    )
+    return shapes[:, -count:].T @ level
+
+
+def _in_band(signals: Floats, rate: float, window: slice, wanted: Wanted) -> tuple[list[DecayResult], list[str]]:
+    """More modes are fitted than are shown, since one outside the band would otherwise bias the rest."""
+    if not wanted.band:
+        return _identified(signals, rate, window, wanted)
+    (low, high), count = wanted.band, wanted.modes or min(len(signals), MAX_MODES)
+    if not 0 <= low < high:
+        raise InputError("--band needs the lower frequency first, in Hz. Give it as in --band 2 10.")
+    results, warnings = _identified(signals, rate, window, wanted._replace(modes=min(count + SPARE_MODES, MAX_MODES)))
+    results = [
+        each.model_copy(update={"modes": [m for m in each.modes if low <= m.frequency <= high]}) for each in results
+    ]
+    if not any(each.modes for each in results):
+        raise IdentificationError(f"It has no mode between {low:g} and {high:g} Hz. Widen --band, or raise --modes.")
+    return results, [warning for warning in warnings if "determines only" not in warning]
+
+
+def _decays(signals: Floats, rate: float, window: slice, wanted: Wanted) -> list[Decay]:
+    """Unless their number is given, more modes than channels are taken where only those account for the record."""
+
+    def fitted(modes: int | None) -> list[Decay]:
+        if wanted.length is None:
+            return find_decays(signals, rate, wanted.method, window.start, modes)
+        return [Decay(window, identify_decay(signals[:, window], rate, wanted.method, modes))]
+
+    try:
+        decays, failure = fitted(wanted.modes), None
+    except IdentificationError as error:
+        decays, failure = [], error
+    worst = min((decay.fit.r2 for decay in decays), default=0)
+    if not wanted.modes and worst < FULL_R2:
+        enough = (1 + worst) / 2 if 0 < worst < NO_DECAY_R2 else FULL_R2
+        for count in range(len(signals) + 1, min(len(signals) + SPARE_MODES, MAX_MODES) + 1):
+            with suppress(IdentificationError):
+                more = fitted(count)
+                is_whole = all(len(each.fit.poles) == count and each.fit.r2 > enough for each in more)
+                if is_whole and _covered(more) >= _covered(decays):
+                    return more
+    if failure:
+        raise failure
+    return decays
+
+
+def _covered(decays: list[Decay]) -> int:
+    return sum(decay.window.stop - decay.window.start for decay in decays)
+
+
 def _identified(signals: Floats, rate: float, window: slice, wanted: Wanted) -> tuple[list[DecayResult], list[str]]:
     """Decays come first, if they account for the record."""
     own, decays, failure = checked_signals(signals[:, window], rate), [], None
     require_finite(own)
     try:
-        if wanted.length is None:
-            decays = find_decays(signals, rate, wanted.method, window.start, wanted.modes)
-        else:
-            decays = [Decay(window, identify_decay(own, rate, wanted.method, wanted.modes))]
+        decays = _decays(signals, rate, window, wanted)
     except IdentificationError as error:
         failure = error
     results = [_summarised(signals, rate, decay) for decay in decays]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from ..common.arrays import Floats
 from ..common.errors import InputError, suggest
 from ..config.rig import UNITS, Rig
 from ..config.validation import load
-from ..storage.tables import Table, read_table
+from ..storage.tables import Column, Table, read_table
+from ..storage.tables.units import DIMENSIONS, NO_UNIT
 from . import proposals
 from .guide import Guide
 from .pressures import pressure_pair
@@ -67,7 +69,13 @@ class Calibrator:
         names = [channel.name for channel in channels]
         if table := self._table():
             readings = _raw(table, ["reference", *names])
-            return proposals.sensor(self._rig, name, readings["reference"], readings)
+            measures, reference = channels[0].measures, replace(table["reference"], values=readings["reference"])
+            known_values = (
+                table.scaled(reference, measures)
+                if measures in DIMENSIONS
+                else _as_stated(table, reference, UNITS[measures])
+            )
+            return proposals.sensor(self._rig, name, known_values, readings)
         _require(bool(known), "--at")
         proposals.require_references(channels[0], np.array(known))
         with self._guide() as live:
@@ -107,6 +115,13 @@ class Calibrator:
 
 def _raw(table: Table, names: list[str]) -> dict[str, Floats]:
     return dict(zip(names, table.samples([table[name] for name in names]), strict=True))
+
+
+def _as_stated(table: Table, column: Column, unit: str) -> Floats:
+    """For a quantity that has no other units in files."""
+    if column.unit not in (*NO_UNIT, unit):
+        raise InputError(f"{table.path}: '{column.name}' is in {column.unit}. Give it in {unit}.")
+    return column.values
 
 
 def _require(is_given: bool, options: str) -> None:

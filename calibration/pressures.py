@@ -1,5 +1,6 @@
 """Two pressures from one recording, as their sensors saw them."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +11,20 @@ from ..identification.resampling import resample
 from ..identification.signals import checked_signals
 from ..storage.readings import Readings
 from ..storage.runs import is_a_run, open_run
-from ..storage.tables import read_table
+from ..storage.tables import find_clock, read_table
 
 
 def pressure_pair(path: Path, reference: str, behind: str) -> tuple[Floats, Floats, float]:
     """And their rate. A run is read without the tubes that it assumes."""
     if not is_a_run(path):
         table = read_table(path)
-        rate = table.rate(table[reference])
-        first, second = checked_signals(table.samples([table[reference], table[behind]]), rate)
+        columns = [table[reference], table[behind]]
+        if columns[0].unit != columns[1].unit:
+            columns = [replace(column, values=table.scaled(column, "pressure")) for column in columns]
+        rate, times, _ = find_clock(table, table[reference])
+        if times is not None:
+            raise InputError(f"{path}: the time steps are uneven, which would pass for the tube. Record at one rate.")
+        first, second = checked_signals(table.samples(columns), rate)
         return first, second, rate
     with open_run(path) as run:
         for name in (name for name in (reference, behind) if name not in run.rig.channels):

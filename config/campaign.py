@@ -14,6 +14,7 @@ from .units import ANGLE, FREQUENCY, LENGTH, SPEED
 from .validation import Label, NonNegative, Note, Positive, StrictModel
 
 PLACEHOLDERS = "wind", *CASE_KEYS
+FARTHEST_SENSOR = 10  # widths from the axis; no arm is that long
 
 
 class Reading(StrictModel):
@@ -22,6 +23,7 @@ class Reading(StrictModel):
     rate: Annotated[Positive, FREQUENCY] | None = None
     decimal: Literal[".", ","] | None = None
     sheet: str | None = None
+    time: str | int | None = None
 
 
 class Mapped(StrictModel):
@@ -45,9 +47,13 @@ class Sensor(Mapped):
 
 
 class Record(StrictModel):
-    """`file` may hold * and ?, and {wind}, {angle}, {configuration} or {flow} in place of that key."""
+    """`file` may hold * and ?, and {wind}, {angle}, {configuration} or {flow} in place of that key.
+
+    `sheet` picks this record from a file that holds several.
+    """
 
     file: Annotated[str, Field(min_length=1)]
+    sheet: str | None = None
     test: str
     wind: Annotated[NonNegative, SPEED] | None = None
     pattern: str | None = None
@@ -75,9 +81,12 @@ class Record(StrictModel):
 
 
 class Campaign(StrictModel):
+    """`air_loads_only` is for computed loads, which hold no inertia and so need no record in still air."""
+
     format_version: Literal[1] = 1
     title: str = ""
     axes: Literal["heave-down", "heave-up"]
+    air_loads_only: bool = False
     model: Section
     configuration: dict[Label, ModelChanges] = Field(default_factory=dict)
     air: Air = Air()
@@ -91,4 +100,8 @@ class Campaign(StrictModel):
     def _sensors_give_pitch(self) -> Self:
         if self.sensor and len({sensor.x for sensor in self.sensor}) < 2:
             raise ValueError("heave and pitch need sensors at two different x. Add one, or correct x.")
+        if farthest := max((abs(s.x) for s in self.sensor if abs(s.x) > FARTHEST_SENSOR * self.model.width), default=0):
+            raise ValueError(
+                f'a sensor lies {farthest:g} m from the axis. If that is in mm, write x = "{farthest:g} mm".'
+            )
         return self

@@ -14,6 +14,7 @@ from ..common.files import note_input
 from ..common.text import decoded
 
 MAX_TOML_BYTES = 10_000_000
+MAX_TOML_TABLES, MAX_KEY_PARTS = 20_000, 50  # beyond these the parser takes seconds, or gigabytes
 SLIPS = {
     r"\\": "Write paths with /, or in single quotes.",
     "[“”„‘’]": "Use straight quotes.",
@@ -54,12 +55,21 @@ def load(kind: type[D], path: Path) -> D:
         if path.stat().st_size > MAX_TOML_BYTES:
             raise InputError(f"{path} is too large for a {kind.__name__.lower()} file. Check the path.")
         text = decoded(path.read_bytes())
+        _require_bounded(path, text)
         content = tomllib.loads(text)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}. {_remedy(text, str(error))}") from error
     return validate(kind, content, str(path))
+
+
+def _require_bounded(path: Path, text: str) -> None:
+    if text.count("\n[") > MAX_TOML_TABLES:
+        raise InputError(f"{path} has more than {MAX_TOML_TABLES} tables. Use lists or patterns, or split it.")
+    keys = (line.partition("=")[0] for line in text.split("\n") if line.count(".") > MAX_KEY_PARTS)
+    if any(re.match(rf"""[\s\[]*(?:[\w"' -]+\.){{{MAX_KEY_PARTS}}}""", key) for key in keys):
+        raise InputError(f"{path} has a key of more than {MAX_KEY_PARTS} parts. Check that it is the right file.")
 
 
 def _remedy(text: str, error: str) -> str:

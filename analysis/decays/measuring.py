@@ -32,6 +32,7 @@ from ..records.recordings import Recording
 from ..results import AmplitudeLevel, DecayResult, ModeResult, RunResult, fitted_signals
 from ..twist import MeanPitch
 
+USUAL_GYRATION = 0.3  # a deck's radius of gyration, over its width
 FREE_SWING = 1.2  # times a channel's noise; with less, that motion is locked
 
 
@@ -132,11 +133,14 @@ def summarise_decay(
 
 
 def masses_per_span(model: Section, motions: Sequence[str]) -> Floats:
-    """Per unit span."""
-    masses = [model.inertia if motion == "pitch" else model.mass for motion in motions]
-    if None in masses:
-        raise InputError("Decays need the model's mass and inertia. Add them under [model].")
-    return np.array(masses) / model.span
+    """Where they are not known, those of a usual deck, which serve to name the modes and for nothing else."""
+    if not has_masses(model, motions):
+        return np.array([(USUAL_GYRATION * model.width) ** 2 if motion == "pitch" else 1.0 for motion in motions])
+    return np.array([model.inertia if motion == "pitch" else model.mass for motion in motions]) / model.span
+
+
+def has_masses(model: Section, motions: Sequence[str]) -> bool:
+    return all(model.inertia if motion == "pitch" else model.mass for motion in motions)
 
 
 def _mode_names(decay: Decay, motions: Sequence[str], masses: Floats) -> list[str]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...common.arrays import Complexes
+from ...common.arrays import Complexes, Floats
 from ...identification.flutter import ModalStructure, damping_trend, fit_aerodynamics, flutter_margin
 from ...identification.repeats import clusters
 from ..budgets import for_the_model_itself
@@ -44,8 +44,7 @@ def predict_flutter(
         notes.append("It rests on single decays, whose bias its interval does not cover.")
     if (flutter.speed or 0) > FAR_BEYOND_TESTED * highest:
         notes.append(f"The flutter speed lies far beyond the highest wind tested, {highest:.3g} m/s.")
-    groups = [group for group in ([step for step in steps if not step.wind], *distinct_winds(steps)) if group]
-    winds, poles = np.array([np.mean([step.wind for step in group]) for group in groups]), list(map(_poles, groups))
+    winds, poles = _poles_by_wind(steps)
     is_narrow = (
         (flutter.upper or np.inf) - (flutter.lower or 0) < WIDEST * flutter.speed
         if flutter.speed
@@ -59,6 +58,30 @@ def predict_flutter(
             "warnings": notes,
         }
     )
+
+
+def trends_alone(steps: list[DecayGroup]) -> FlutterResult | None:
+    """The damping's trend and the flutter margin, which need no masses."""
+    if len(distinct_winds(steps)) < LEAST_WINDS:
+        return None
+    winds, poles = _poles_by_wind(steps)
+    weakest = poles[-1][np.argmax(poles[-1].real)]
+    followed = [own[[np.argmin(abs(own.imag - weakest.imag))]] for own in poles]
+    return FlutterResult(
+        is_known=False,
+        searched=0,
+        solver="none",
+        winds=[],
+        curves=[],
+        damping_trend=damping_trend(winds, followed),
+        margin=flutter_margin(winds, poles),
+        warnings=["Without masses, only the trends of the modes tell of flutter."],
+    )
+
+
+def _poles_by_wind(steps: list[DecayGroup]) -> tuple[Floats, list[Complexes]]:
+    groups = [group for group in ([step for step in steps if not step.wind], *distinct_winds(steps)) if group]
+    return np.array([np.mean([step.wind for step in group]) for group in groups]), list(map(_poles, groups))
 
 
 def _with_form_error(flutter: FlutterResult, highest: float) -> FlutterResult:

@@ -6,7 +6,7 @@ from ...config.cases import CASE_KEYS
 from ..assembly import lowest_flutter
 from ..results import StructureFlutter
 from .airs import CaseAir
-from .structures import configuration_warnings, read_structure
+from .structures import read_structure, structure_warnings
 from .summary import summarise_flutter
 
 
@@ -22,7 +22,7 @@ def flutter_of_cases(structure: Path, airs: list[CaseAir], highest: float | None
         if each.case_key != lowest.case_key
         for warning in each.warnings
     ]
-    warnings = [*configuration_warnings(structure, (each.configuration for each in cases)), *lowest.warnings, *others]
+    warnings = [*structure_warnings(structure, (each.configuration for each in cases)), *lowest.warnings, *others]
     return lowest.model_copy(update={"cases": cases, "warnings": warnings})
 
 

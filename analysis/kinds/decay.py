@@ -15,8 +15,8 @@ from ...identification.repeats import Estimate, clusters, combine, outliers
 from ..budgets import add_budgets
 from ..decays.amplitudes import Swings, amplitude_curves, curve_warnings, friction_warnings
 from ..decays.joint import Buffeting, DecayGroup, aggregate_jointly, have_same_motions, still_air_structure
-from ..decays.measuring import DecayRepeat, masses_per_span, measure_decays
-from ..decays.prediction import LEAST_WINDS, count_winds, distinct_winds, predict_flutter
+from ..decays.measuring import DecayRepeat, has_masses, masses_per_span, measure_decays
+from ..decays.prediction import LEAST_WINDS, count_winds, distinct_winds, predict_flutter, trends_alone
 from ..findings import Findings, Group, Progress
 from ..options import Options
 from ..results import Derivative, ModeShape, SystemResult
@@ -53,12 +53,17 @@ def aggregate_with(group: Group[DecayRepeat], options: Options, progress: Progre
     findings, case = Findings(), group.case
     screened = [_screened(step, findings) for step in _steps(case, group.fits)]
     findings.systems = [_system(step) for step in screened if step.systems]
-    is_one_motion = {len(step.motions) for step in screened} == {1}
+    is_weighed = all(has_masses(case.model, step.motions) for step in screened)
+    is_one_motion = is_weighed and {len(step.motions) for step in screened} == {1}
     findings.amplitude_curves = amplitude_curves(
         case.model, [*map(_swings, screened), *responses.growths], is_one_motion
     )
     findings.twist = twists(case, [[repeat.mean_pitch for repeat in step.repeats] for step in screened])
     screened = [step for step in screened if not _is_locked_in(step, responses, findings)]
+    if not is_weighed:
+        findings.warnings.append("Derivatives need the model's mass and inertia. Add them under [model].")
+        findings.flutter = trends_alone(screened)
+        return findings
     buffeted = [each for each in responses.buffeted if not responses.is_locked(each.wind)]
     if not (structure := _tried_jointly(screened, buffeted, options, findings, progress, group.earlier)):
         findings.warnings += () if responses.locked else friction_warnings(findings.amplitude_curves)

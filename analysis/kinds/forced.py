@@ -42,6 +42,7 @@ class ForcedRepeat(NamedTuple):
     wind: float
     density: float
     taps: TapResponse | None
+    air_loads_only: bool = False
 
 
 class ForcedPoint(NamedTuple):
@@ -81,7 +82,7 @@ def measure(recording: Recording, options: Options) -> Measured[ForcedRepeat]:
             taps = measure_taps(tapped, motion, response.frequency)
     except InputError as error:  # the balance's derivatives stand without the taps
         warnings = [f"Its taps are not used. {error}"]
-    repeat = ForcedRepeat(loads.names, response, recording.wind, recording.density, taps)
+    repeat = ForcedRepeat(loads.names, response, recording.wind, recording.density, taps, recording.air_loads_only)
     return Measured(RunResult(file=recording.name, wind=recording.wind, forced=result), [repeat], warnings)
 
 
@@ -120,8 +121,15 @@ def _still_air(
         f"Record one with `windrig step forced --wind 0 --motion {setting.motion} "
         f"--frequency {setting.frequency or frequency:.3g}`, or add a record with wind = 0 to the campaign."
     )
+    if not still and repeat.air_loads_only:
+        own = repeat.response
+        nothing = own._replace(ratios=0 * own.ratios, stds=0 * own.stds, harmonics=0 * own.harmonics)
+        return [repeat._replace(response=nothing)]
     if not still:
-        findings.unreferenced.append(f"Derivatives need the same {setting.motion} motion in still air. {remedy}")
+        findings.unreferenced.append(
+            f"Derivatives need the same {setting.motion} motion in still air. {remedy} "
+            "For computed loads that hold no inertia, put air_loads_only = true at the campaign's top."
+        )
         return []
     gaps = np.array([abs(np.log(r.response.frequency / frequency)) for r in still])
     if gaps.min() > FAR_REFERENCE:

@@ -15,12 +15,13 @@ from ...identification.repeats import Estimate, clusters, combine
 from ...identification.static import slopes, strouhal, time_mean
 from ..findings import Findings, Group, Measured, Progress
 from ..options import Options
-from ..records.loads import Taps, from_pressures, read_loads
+from ..records.loads import LoadRecord, Taps, from_pressures, read_loads
 from ..records.recordings import Recording
 from ..results import Coefficient, RunResult, StaticPoint, TapResult
 
 METHODS = ("auto",)
 SAME_ANGLE = radians(0.1)  # no model is set more finely
+SWEEP_STEP, SWEEP_PARTS = radians(1), 16
 POLAR_WIND = 0.05  # coefficients at winds this near are on one curve
 
 # Static coefficients are always published with lift up, so the name says so.
@@ -44,6 +45,8 @@ def measure(recording: Recording, options: Options) -> Measured[StaticRepeat]:
         raise InputError("A static record needs two or more rows, for its mean to have an error. Give all samples.")
     if setting.angle is None and "pitch" not in recording.signals:
         raise InputError("A static record needs its angle. Add `angle`, in rad, or a column 'pitch'.")
+    if setting.angle is None and _is_a_sweep(recording.signals["pitch"]) and not recording.run:
+        return _measure_sweep(recording, loads)
     angle = float(recording.signals["pitch"].mean()) if setting.angle is None else setting.angle
     shedding = None
     if recording.wind and "lift" in loads.names:
@@ -58,6 +61,34 @@ def measure(recording: Recording, options: Options) -> Measured[StaticRepeat]:
     means = dict(zip(loads.names, repeat.means.value.tolist(), strict=True))
     result = RunResult(file=recording.name, wind=recording.wind, mean_loads=means)
     return Measured(result, [repeat], tapped.warnings if tapped else [])
+
+
+def _is_a_sweep(pitch: Floats) -> bool:
+    """A vibration averages out over each part of the record, and a sweep does not."""
+    parts = np.array_split(pitch, min(SWEEP_PARTS, len(pitch)))
+    return bool(np.ptp([part.mean() for part in parts]) > 2 * SWEEP_STEP)
+
+
+def _measure_sweep(recording: Recording, loads: LoadRecord) -> Measured[StaticRepeat]:
+    """A point for each whole degree, from the samples that are nearest to it, on the ways up and down alike."""
+    pitch, pressure = recording.signals["pitch"], 0.5 * recording.density * recording.wind**2
+    degrees = np.round(pitch / SWEEP_STEP)
+    repeats = [
+        StaticRepeat(
+            recording.setting,
+            float(pitch[own].mean()),
+            recording.wind,
+            pressure,
+            loads.names,
+            time_mean(loads.values[:, own]),
+            None,
+            [],
+        )
+        for degree in np.unique(degrees)
+        if (own := degrees == degree).sum() > 1
+    ]
+    warning = f"Its angle sweeps over {np.degrees(np.ptp(pitch)):.3g}°, so it gives a point for each degree."
+    return Measured(RunResult(file=recording.name, wind=recording.wind), repeats, [warning])
 
 
 def aggregate(group: Group[StaticRepeat], options: Options, progress: Progress) -> Findings:

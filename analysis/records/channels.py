@@ -12,7 +12,7 @@ from ...config.campaign import Reading
 from ...config.quantities import QUANTITIES
 from ...identification.derivatives import MOTIONS
 from ...storage.runs import is_a_run, open_run
-from ...storage.tables import read_table
+from ...storage.tables import Column, read_signals, read_table
 
 
 class Channels(NamedTuple):
@@ -37,8 +37,19 @@ def read_channels(path: Path, reading: Reading, chosen: Sequence[str], usual: Se
     table = read_table(path, reading)
     if not table.channels:
         raise InputError(f"{path} holds nothing but the time. Add a column per channel.")
-    motions, longest = [table[name] for name in usual if name in table], max(len(c.values) for c in table.channels)
+    motions, longest = [table[name] for name in usual if name in table], max(map(_count, table.channels))
     columns = [table[int(name) if name.isdecimal() and name not in table else name] for name in chosen]
-    columns = columns or (motions if len(motions) > 1 else [c for c in table.channels if len(c.values) == longest])
+    if not columns and len(columns := motions) < 2:
+        others = [c for c in table.channels if not (reading.time and c is table[reading.time])]
+        length = next(len(c.values) for c in table.channels if _count(c) == longest)
+        columns = [c for c in others if len(c.values) == length and 2 * _count(c) > longest]
+        if slow := [c.name for c in others if not any(c is each for each in columns)]:
+            table.warn(
+                f"The columns with fewer samples are left out: {', '.join(slow[:20])}. Choose them with --column."
+            )
     names, units = [column.name for column in columns], [column.unit for column in columns]
-    return Channels(names, units, table.samples(columns), reading.rate or table.rate(columns[0]), table.warnings)
+    return Channels(names, units, *read_signals(table, columns, reading), table.warnings)
+
+
+def _count(column: Column) -> int:
+    return int(np.isfinite(column.values).sum())

@@ -22,10 +22,9 @@ from ...storage.annotations import FILE, Annotation, read_annotations
 from ...storage.folder import finished_runs
 from ...storage.runs import Run, open_run
 from ...storage.tables import read_table
-from .campaigns import expand_records, read_signals
-
-MAX_LEFTOVER = 0.05  # of the position sensors' own motion
-LEAST_MOTION = 2e-4  # m; with less, what is left over is their noise
+from .columns import read_quantities
+from .patterns import expand_records, near_misses
+from .plausibility import NOT_RIGID, is_rigid, model_warnings
 
 
 @dataclass(frozen=True)
@@ -46,6 +45,7 @@ class Recording:
     events: Mapping[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     simulated: bool = False
+    air_loads_only: bool = False
     run: Run | None = None
     title: str = ""
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
@@ -86,8 +86,13 @@ def find_sources(path: Path, rig_file: str | None = None) -> tuple[list[Source],
     records = list(expand_records(campaign, path.parent))
     for record in records:
         note_input(path.parent / record.file)  # here, since another process may read it
-    sources = [Source(r.file, partial(_open_record, shared, r, path.parent / r.file)) for r in records]
-    return sources, list(unused_configurations(campaign.configuration, (record.configuration for record in records)))
+    sources = [Source(_name(r), partial(_open_record, shared, r, path.parent / r.file)) for r in records]
+    unused = unused_configurations(campaign.configuration, (record.configuration for record in records))
+    return sources, [*unused, *near_misses(campaign, path.parent, records)]
+
+
+def _name(record: Record) -> str:
+    return f"{record.file}, {record.sheet}" if record.sheet else record.file
 
 
 def run_source(path: Path, rig: Rig | None = None, annotation: Annotation | None = None) -> Source:
@@ -127,23 +132,23 @@ def _open_run(path: Path, rig: Rig | None, annotation: Annotation) -> Iterator[R
 
 
 def _sensor_warnings(run: Run) -> Iterator[str]:
-    motion = run.all_of("position").std(axis=1).max()
-    if motion > LEAST_MOTION and run["leftover"].std() > MAX_LEFTOVER * motion:
-        yield "The position sensors do not move as one rigid body. Check their gains, signs and places."
+    if not is_rigid(run.all_of("position"), run["leftover"]):
+        yield NOT_RIGID
 
 
 @contextmanager
 def _open_record(campaign: Campaign, record: Record, path: Path) -> Iterator[Recording]:
-    table = read_table(path, campaign.reading)
-    signals, rate = read_signals(campaign, table)
+    table = read_table(path, campaign.reading.model_copy(update={"sheet": record.sheet or campaign.reading.sheet}))
+    signals, rate = read_quantities(campaign, table)
     case, setting, density = (
         Case.of(record, campaign.model, campaign.configuration),
         Setting.of(record),
         air_density(campaign.air),
     )
     warnings = [warning.removeprefix(f"{path}: ") for warning in table.warnings]
+    warnings += model_warnings(case.model, density)
     yield Recording(
-        record.file,
+        _name(record),
         case,
         setting,
         setting.wind,
@@ -151,6 +156,7 @@ def _open_record(campaign: Campaign, record: Record, path: Path) -> Iterator[Rec
         rate,
         signals,
         warnings=warnings,
+        air_loads_only=campaign.air_loads_only,
         title=campaign.title,
         uncertainty=campaign.uncertainty,
         note=record.note,

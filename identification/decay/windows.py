@@ -17,6 +17,7 @@ from .result import DecayFit
 END_LEVEL = 0.1  # of the decay's own peak; below it friction and noise take over
 WEAKEST_DECAY = 0.12  # of the record's strongest; weaker ones are knocks
 SUDDEN_RISE = 2.5  # within a period; neither a beat nor buffeting rises that fast
+HELD = 0.06  # of the speed to come, for half a period: the model hangs still, even if it was lifted just before
 SHORTEST_WINDOW = 4  # periods of the slowest mode, which tell two modes apart
 LEAST_DECAY_CYCLES = 2.5  # of the fastest mode; with fewer, any bump fits
 LEAST_DECAY_R2 = 0.5  # of the best channel; with less, the modes are not its main part
@@ -103,7 +104,8 @@ def _windows(signals: Floats) -> Iterator[tuple[slice, int]]:
     speed = _speed(signals, smoothing=0.5 / band.high)
     ahead = _largest_ahead(speed, period)
     behind = np.concatenate([[0], _largest_ahead(speed[::-1], 3 * period)[:0:-1]])
-    is_onset = (ahead > SUDDEN_RISE * behind) & (ahead > WEAKEST_DECAY * speed.max())
+    just_behind = np.concatenate([[0], _largest_ahead(speed[::-1], max(2, period // 2))[:0:-1]])
+    is_onset = ((ahead > SUDDEN_RISE * behind) | (just_behind < HELD * ahead)) & (ahead > WEAKEST_DECAY * speed.max())
     is_onset[1:period] = False  # too little is behind these to tell
     onsets = np.flatnonzero(is_onset)
     onsets = onsets[np.diff(onsets, prepend=-np.inf) > period].tolist() or [0]
@@ -115,8 +117,16 @@ def _windows(signals: Floats) -> Iterator[tuple[slice, int]]:
         start = onset + int(np.argmax(is_peak))
         faded = np.flatnonzero(ahead[start:limit] < END_LEVEL * first.max())
         stop = min(limit, start + max(int(faded[0]), SHORTEST_WINDOW * period)) if len(faded) else limit
+        if len(faded) and _is_caught(speed, ahead, caught := start + int(faded[0]), period):
+            stop = min(stop, caught - period)
         if stop - start >= max(period, MIN_SAMPLES):
             yield slice(start, stop), period
+
+
+def _is_caught(speed: Floats, ahead: Floats, end: int, period: int) -> bool:
+    """Whether the swing stops at once, as when the model is lifted for its next release. That lift is no decay."""
+    later = min(end + period // 4, len(ahead) - 1)
+    return bool(end > period and ahead[later] < HELD * speed[end - period : end].max())
 
 
 def _speed(signals: Floats, smoothing: float) -> Floats:

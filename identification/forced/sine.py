@@ -154,7 +154,12 @@ def _find_step(signal: Floats) -> float:
         if abs(change) * count < 1e-4:
             break
     if explained <= LEAST_SINE_SHARE * energy or step * count < 2 * np.pi:
-        raise IdentificationError("The motion is no steady sine. Check the channel, and cut off any ramps.")
+        is_short = np.count_nonzero(np.diff(level > 0)) <= 2 and energy > 0
+        raise IdentificationError(
+            f"The record is too short. Give {LEAST_SINE_CYCLES:g} cycles of the motion or more."
+            if is_short
+            else "The motion is no steady sine. Check the channel, and cut off any ramps."
+        )
     return float(step)
 
 

@@ -6,7 +6,9 @@ from pathlib import Path
 from ...common.errors import InputError, WindrigError
 from ...common.files import note_input
 from ...config.campaign import Reading
-from . import catman, excel, labview, matlab, text
+from . import archives, catman, excel, labview, matlab, text, uff
+from .clock import find_clock
+from .signals import read_signals
 from .table import Column, Table, key
 from .units import split_heading
 
@@ -21,10 +23,12 @@ BY_FIRST_BYTES: dict[bytes, Reader] = {
     b"TDSm": labview.read_tdms,
     b"LabVIEW Measurement": labview.read_lvm,
     b"HBM_CATMAN_DATAFILE": catman.read_text,
-    b"PK\x03\x04": excel.read,
+    b"PK\x03\x04": archives.read,
+    b"channel names:": labview.read_signal_express,
     b"\xd0\xcf\x11\xe0": excel.refuse_old,
 }
 BY_SUFFIX: dict[str, Reader] = {".bin": catman.read_binary, ".mat": matlab.read, ".lvm": labview.read_lvm}
+BY_SUFFIX |= dict.fromkeys((".uff", ".unv", ".uff58"), uff.read)
 
 
 def read_table(path: Path, reading: Reading = AS_IT_IS) -> Table:
@@ -47,4 +51,4 @@ def read_table(path: Path, reading: Reading = AS_IT_IS) -> Table:
         raise InputError(f"{path} is damaged, or not what it seems ({error}). Save it again, or as CSV.") from error
 
 
-__all__ = ["Column", "Table", "key", "split_heading"]
+__all__ = ["Column", "Table", "find_clock", "key", "read_signals", "read_table", "split_heading"]

@@ -83,12 +83,13 @@ def read_text(path: Path, reading: Reading) -> Table:
     """The names are the header's first full row. The numbers begin after its last row of text."""
     lines = lines_of(path)
     head = lines[:LONGEST_HEADER]
-    separator = next((mark for mark in SEPARATORS if mark and mark in lines[-2:][0]), "\t")
+    end = max((n for n, line in enumerate(lines[:-1]) if line.strip()), default=0)
+    separator = next((mark for mark in SEPARATORS if mark and mark in lines[end]), "\t")
     rows = [cells.split(line, separator) for line in head]
-    width = len(cells.split(lines[-2:][0], separator))
+    width = len(cells.split(lines[end], separator))
     first = 1 + max(
         n
-        for n, row in enumerate(rows[: len(lines) - 1])
+        for n, row in enumerate(rows[: end + 1])
         if not (len(row) == width and all(cells.is_number(c) or not c for c in row))
     )
     full = [n for n, row in enumerate(rows[:first]) if len(row) == width and not all(map(cells.is_number, row))]

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "inf", "-inf", "+inf"}
+MISSING |= {sign + word for sign in ("", "+", "-") for word in ("fffffff", "ffffff", "over", "ovld", "overload")}
 _CLOCK = re.compile(
     r"(?:[\d./-]{6,10}[ T]+)?(?:(\d{1,3}):)?(\d\d?):(\d\d(?:[.,]\d+)?) ?([ap]m)?(?:z|[+-]\d\d:?\d\d)?", re.I
 )

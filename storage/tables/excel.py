@@ -6,24 +6,20 @@ from datetime import timedelta
 from itertools import islice
 from pathlib import Path
 from typing import Any, NoReturn
-from zipfile import ZipFile
 
 from ...common.errors import InputError, suggest
 from ...config.campaign import Reading
 from .table import MAX_COLUMNS, Table
 from .text import from_lines
 
-MAX_UNPACKED_BYTES = 500_000_000
 MAX_ROWS = 1_048_576
+MOST_NOTES = 30  # rows of numbers on a sheet that describes a test
 
 
 def read(path: Path, reading: Reading) -> Table:
-    """The first sheet that holds numbers, unless one is named."""
+    """The first sheet that holds a table, unless one is named. A few numbers before a record are only its notes."""
     from openpyxl import load_workbook
 
-    with ZipFile(path) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(f"{path} unpacks to over {MAX_UNPACKED_BYTES / 1e6:g} MB. Save its sheet as CSV.")
     with (
         path.open("rb") as file,
         warnings.catch_warnings(action="ignore"),
@@ -34,7 +30,9 @@ def read(path: Path, reading: Reading) -> Table:
         sheets: list[Any] = [book[reading.sheet]] if reading.sheet else book.worksheets
         for sheet in sheets:
             sheet.reset_dimensions()  # some writers state them wrongly
-        filled = [sheet for sheet in sheets if _has_numbers(sheet)] or sheets
+        counts = [_rows_of_numbers(sheet) for sheet in sheets]
+        least = MOST_NOTES if max(counts) > 5 * MOST_NOTES else 1
+        filled = [sheet for sheet, count in zip(sheets, counts, strict=True) if count > least] or sheets
         rows = islice(filled[0].iter_rows(values_only=True), MAX_ROWS)
         lines = ["\t".join(map(_text, row[: MAX_COLUMNS + 1])).rstrip("\t") for row in rows]
     width = max((line.count("\t") for line in lines), default=0)
@@ -51,9 +49,9 @@ def refuse_old(path: Path, reading: Reading) -> NoReturn:
     raise InputError(f"{path} is in Excel's old format. Save it as .xlsx.")
 
 
-def _has_numbers(sheet: Any) -> bool:
+def _rows_of_numbers(sheet: Any) -> int:
     rows = islice(sheet.iter_rows(values_only=True), 200)
-    return sum(any(isinstance(cell, int | float) for cell in row) for row in rows) > 1
+    return sum(any(isinstance(cell, int | float) for cell in row) for row in rows)
 
 
 def _text(cell: Any) -> str:

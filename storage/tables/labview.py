@@ -1,7 +1,9 @@
-"""LabVIEW's text files, LVM, and its binary ones, TDMS."""
+"""LabVIEW's text files, LVM, and its binary ones, TDMS, and SignalExpress's text files."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +13,22 @@ from . import cells
 from .layout import Layout
 from .table import Column, Table, require_size
 from .text import from_lines, lines_of
-from .units import split_heading
+from .units import factor, split_heading
 
 END_OF_HEADER = "***End_of_Header***"
+# Those that npTDMS applies. For any other it gives the raw values.
+SCALES = {
+    "Linear",
+    "Polynomial",
+    "RTD",
+    "Strain",
+    "Table",
+    "Thermistor",
+    "Thermocouple",
+    "Add",
+    "Subtract",
+    "AdvancedAPI",
+}
 
 
 def read_lvm(path: Path, reading: Reading) -> Table:
@@ -43,6 +58,19 @@ def read_lvm(path: Path, reading: Reading) -> Table:
     return replace(table, listed=columns)
 
 
+def read_signal_express(path: Path, reading: Reading) -> Table:
+    """Each key of its header has a line, and its values the next."""
+    lines = lines_of(path)
+    keys = {line.strip(): number + 1 for number, line in enumerate(lines[:40])}
+    if "data:" not in keys:
+        raise InputError(f"{path} has no line 'data:'. Export it from SignalExpress again, with its header.")
+    headings = [split_heading(name) for name in cells.split(lines[keys["channel names:"]], "\t")]
+    layout = Layout("\t", keys["data:"], headings, [*range(len(headings))])
+    table = from_lines(path, "SignalExpress", lines, reading.decimal, layout)
+    step = float(lines[keys["dt:"]].split()[0].replace(",", ".")) if "dt:" in keys else None
+    return replace(table, listed=[replace(column, step=step) for column in table.listed])
+
+
 def read_tdms(path: Path, reading: Reading) -> Table:
     """Where there are several groups, names that they share begin with the group's. `sheet` picks one."""
     from nptdms import TdmsFile
@@ -57,6 +85,24 @@ def read_tdms(path: Path, reading: Reading) -> Table:
             name = f"{channel.group_name}/{name}" if names.count(channel.name) > 1 else name
             if values.dtype.kind == "M":
                 name, unit, values = "time", "s", (values - values[0]) / np.timedelta64(1, "s")
-            unit, step = str(channel.properties.get("unit_string") or unit), channel.properties.get("wf_increment")
-            columns.append(Column(name, unit, values.astype(float), float(step) if step else None))
+            unit = _unknown_scale(channel.properties) or str(channel.properties.get("unit_string") or unit)
+            columns.append(Column(name, unit, values.astype(float), _step(path, channel.properties)))
     return Table(path, "NI TDMS", columns)
+
+
+def _unknown_scale(properties: Mapping[str, Any]) -> str:
+    """As a unit that no quantity has, so that the raw values are refused wherever their size counts."""
+    kinds = {str(kind) for name, kind in properties.items() if name.endswith("]_Scale_Type")} - SCALES
+    return (
+        f"raw, before a scale of the type {min(kinds)}"
+        if kinds and properties.get("NI_Scaling_Status") != "scaled"
+        else ""
+    )
+
+
+def _step(path: Path, properties: Mapping[str, Any]) -> float | None:
+    if not (step := properties.get("wf_increment")):
+        return None
+    if not (to_seconds := factor("time", unit := str(properties.get("wf_xunit_string", "")))):
+        raise InputError(f"{path}: its samples are {step:g} '{unit}' apart, which is no time. Give a record in time.")
+    return float(step) * to_seconds

@@ -37,7 +37,9 @@ def find_layout(lines: Sequence[str], decimal: str | None) -> Layout | None:
     if not rows:
         return None
     rows = rows[len(rows) // 3 :]  # past any numbers among the titles
-    numeric = _numeric_columns(rows)
+    slow = (split(line, separator) for line in lines[len(lines) // 2 :][:SAMPLED] if has_content(line))
+    widest = max((cells for cells in slow if all(map(is_number, cells))), key=len, default=[])
+    numeric = _numeric_columns([*rows, widest])  # a slow channel fills few rows, which the sample may have missed
     first = _first_row(lines, separator, numeric, Counter(map(len, rows)).most_common(1)[0][0])
     headings = _headings(lines[:first], separator, max(numeric) + 1, max(map(len, rows)))
     return Layout(separator, first, headings or [("", "")] * (max(numeric) + 1), numeric)

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import scipy
 
+from ...common.errors import InputError
 from ...config.campaign import Reading
-from .table import LABELS, Column, Table, require_size
-from .units import split_heading
+from .table import Table, require_size
+from .variables import from_variables
 
-RATES, STEPS = ("fs", "rate", "sample_rate", "samplerate"), ("dt", "ts")
 DEEPEST = 4
+OBJECTS = b"table", b"timetable", b"timeseries", "table", "timetable", "timeseries"
 
 
 def read(path: Path, reading: Reading) -> Table:
-    """A vector is a column, and a matrix gives `name_1`, `name_2` and so on. A struct `units` may name the units."""
     import h5py
 
     if h5py.is_hdf5(path):
@@ -25,43 +25,44 @@ def read(path: Path, reading: Reading) -> Table:
             found = dict(_leaves(file, ""))
             require_size(path, 0, sum(leaf.size for leaf in found.values()))
             variables = {name: _from_hdf5(leaf) for name, leaf in found.items() if leaf.dtype.kind in "fiu"}
+            objects = [name for name, leaf in found.items() if leaf.attrs.get("MATLAB_class") in OBJECTS]
     else:
         require_size(path, 0, sum(math.prod(shape) for _, shape, _ in scipy.io.whosmat(path)))
         variables = dict(_leaves(scipy.io.loadmat(path, simplify_cells=True), ""))
-    variables = {name: value for name, value in variables.items() if reading.sheet in (None, name.partition(".")[0])}
-    arrays = {name: np.squeeze(value) for name, value in variables.items() if np.asarray(value).dtype.kind in "fiu"}
-    notes = {
-        name.rpartition(".")[2].lower(): value
-        for name, value in variables.items()
-        if isinstance(value, str) and not name.startswith("units.")
-    }
-    scalars = {name.rpartition(".")[2].lower(): float(value) for name, value in arrays.items() if value.size == 1}
-    steps = [*(1 / scalars[name] for name in RATES if scalars.get(name)), *(scalars.get(name) for name in STEPS)]
-    step, columns = next(filter(None, steps), None), []
-    short = [name.rpartition(".")[2] for name in arrays]
-    for path_name, array in ((name, array) for name, array in arrays.items() if array.size > 1 and array.ndim <= 2):
-        name = leaf if short.count(leaf := path_name.rpartition(".")[2]) == 1 else path_name
-        rows = np.atleast_2d(array if array.shape[0] <= array.shape[-1] else array.T).astype(float)
-        require_size(path, len(columns) + len(rows), 0)
-        (name, unit), stated = split_heading(name), variables.get(f"units.{name}")
-        unit = stated if isinstance(stated, str) else unit
-        columns += [Column(name if len(rows) == 1 else f"{name}_{n}", unit, row, step) for n, row in enumerate(rows, 1)]
-    labels = {
-        name: [cell if isinstance(cell, str) else "" for cell in np.atleast_1d(variables[name])]
-        for name in LABELS
-        if name in variables and name not in arrays
-    }
-    return Table(path, "MATLAB", columns, notes | {name: f"{value:g}" for name, value in scalars.items()}, [], labels)
+        objects = [name for name, value in variables.items() if _is_opaque(value)]
+    variables = {name: value for name, value in variables.items() if name not in objects}
+    remedy = "In MATLAB, save it with writetable(T, 'T.csv'), or as the struct table2struct(T, 'ToScalar', true)."
+    if objects and not any(np.size(value) > 1 for value in variables.values()):
+        raise InputError(f"{path} holds a MATLAB table or another object, which only MATLAB can read. {remedy}")
+    table = from_variables(path, "MATLAB", variables, reading.sheet)
+    if objects:
+        table.warn(f"A MATLAB table or another object in it is left out. {remedy}")
+    return table
 
 
 def _leaves(struct: Any, prefix: str) -> Iterator[tuple[str, Any]]:
     for name, value in struct.items():
-        if name.startswith(("__", "#")) or value is None or isinstance(value, list):
+        if name.startswith(("__", "#")) or value is None or prefix.count(".") > DEEPEST:
             continue
-        if not hasattr(value, "items"):
-            yield prefix + name, value
-        elif prefix.count(".") < DEEPEST:
+        if isinstance(value, list):
+            for number, element in enumerate((each for each in value if isinstance(each, dict)), 1):
+                if name == "signals" and "values" in element:  # Simulink's "structure with time"
+                    label = element.get("label")
+                    yield (
+                        prefix + (label if isinstance(label, str) and label else f"signal_{number}"),
+                        element["values"],
+                    )
+                else:
+                    yield from _leaves(element, f"{prefix}{name}({number}).")
+        elif hasattr(value, "items"):
             yield from _leaves(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def _is_opaque(value: Any) -> bool:
+    """How SciPy gives an object of the old form."""
+    return "arr" in (np.asarray(value).dtype.names or ()) or isinstance(value, scipy.io.matlab.MatlabOpaque)
 
 
 def _from_hdf5(dataset: Any) -> Any:

@@ -9,13 +9,13 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError, suggest
-from ...common.units import UNITS
-from .units import DIMENSIONS, factor
+from ...common.units import UNITS, dimensions_of
+from .units import DIMENSIONS, NO_UNIT, factor, unit_in_name
 
 MAX_COLUMNS, MAX_VALUES = 2000, 200_000_000
-TIME_NAME = re.compile(r"t|(time|zeit|temps|tiempo|timestamp|x_value)(\b.*|_\d+)", re.IGNORECASE)
-LABELS = "configuration", "flow"  # the columns that hold text
-RATE_SETTING = "--rate, or `rate` under [reading]"
+TIME_NAME = re.compile(r"t|x_value.*|.*_t|(.*[\W_])?(time|zeit|temps|tiempo|timestamp)([\W_].*)?", re.IGNORECASE)
+LABELS = "configuration", "flow", "name", "derivative"  # the columns that hold text
+COUNTER_ROWS = 500  # enough to tell a counter from a signal
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,32 @@ class Column:
 
     @property
     def is_time(self) -> bool:
-        return bool(TIME_NAME.fullmatch(self.name))
+        """'T [°C]' is none. One that is not plainly called the time must also rise."""
+        dimensions = dimensions_of(self.unit) if self.unit not in NO_UNIT else []
+        if dimensions and "time" not in dimensions:
+            return False
+        is_named = bool(dimensions or TIME_NAME.fullmatch(self.name))
+        return self.name.lower() == "time" or (is_named and _rises(self.values))
+
+    @property
+    def is_counter(self) -> bool:
+        """It rises by the same whole step in nearly every row, and may wrap around."""
+        steps = np.diff(self.values[:COUNTER_ROWS])
+        return (
+            len(steps) > 20 and (step := np.median(steps)) > 0 and not step % 1 and bool(np.mean(steps == step) > 0.9)
+        )
+
+    def unit_as(self, quantity: str) -> str:
+        return self.unit or unit_in_name(self.name, quantity)
 
 
 @dataclass
 class Table:
-    """`notes` are the file's own 'key: value' lines or scalars. `labels` are its columns of text, by their `key`."""
+    """`notes` are the file's own 'key: value' lines or scalars. `labels` are its columns of text, by their `key`.
+
+    `breaks` are the rows that follow an empty line or a comment. `parts` are the records of a file that holds several,
+    each with its own notes.
+    """
 
     path: Path
     format: str
@@ -42,6 +62,8 @@ class Table:
     notes: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     labels: dict[str, list[str]] = field(default_factory=dict)
+    breaks: list[int] = field(default_factory=list)
+    parts: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.listed = [replace(column, name=column.name or f"column {n}") for n, column in enumerate(self.listed, 1)]
@@ -67,6 +89,9 @@ class Table:
             )
         return found[0]
 
+    def warn(self, text: str) -> None:
+        self.warnings.append(f"{self.path}: {text}")
+
     def in_si(self, name: str, quantity: str | None = None) -> Floats:
         """A column without gaps."""
         values = self.scaled(self[name], quantity or name)
@@ -75,7 +100,7 @@ class Table:
         return values
 
     def scaled(self, column: Column, quantity: str) -> Floats:
-        if (to_si := factor(quantity, column.unit)) is None:
+        if (to_si := factor(quantity, column.unit_as(quantity))) is None:
             raise InputError(
                 f"{self.path}: '{column.unit}' is no unit for {quantity}. "
                 f"{suggest(column.unit, list(UNITS[DIMENSIONS[quantity]])[:10])}"
@@ -85,7 +110,8 @@ class Table:
     @property
     def channels(self) -> list[Column]:
         """All but those that count time or samples."""
-        return [c for c in self.columns if not (c.is_time or (c is self.columns[0] and _is_a_ramp(c.values)))]
+        first = self.columns[0]
+        return [c for c in self.columns if not (c.is_time or c.is_counter or (c is first and is_a_ramp(c.values)))]
 
     def samples(self, columns: Sequence[Column]) -> Floats:
         """As (columns, samples), over the stretch in which all have values."""
@@ -100,47 +126,6 @@ class Table:
             )
         return values[:, whole[0] : whole[-1] + 1]
 
-    def rate(self, channel: Column, time: Column | None = None) -> float:
-        """Samples per second. A time column may be rounded, but must be even."""
-        time = time or self._time_of(channel)
-        if time is None and not channel.step:
-            raise InputError(f"{self.path} has no column 'time'. Name it, or give {RATE_SETTING}.")
-        measured = self._even_step(self.scaled(replace(time, values=self.samples([time])[0]), "time")) if time else 0.0
-        is_stated = channel.step and (not measured or abs(measured / channel.step - 1) < 0.02)
-        return float(f"{1 / (channel.step if is_stated and channel.step else measured):.10g}")
-
-    def _time_of(self, channel: Column) -> Column | None:
-        """The nearest one before it. An unnamed first column counts if it rises evenly, and not by whole numbers."""
-        place = next((n for n, column in enumerate(self.columns) if column.values is channel.values), 0)
-        alike = [c for c in (*self.columns[place::-1], *self.columns[place:]) if len(c.values) == len(channel.values)]
-        if time := next((column for column in alike if column.is_time), None):
-            return time
-        first = self.columns[0]
-        if not channel.step and _is_a_ramp(first.values) and (first.unit or np.any(first.values % 1)):
-            self.warnings += [f"{self.path}: '{first.name}' is taken for the time, in {first.unit or 's'}."]
-            return first
-        return None
-
-    def _even_step(self, time: Floats) -> float:
-        count = np.arange(len(time))
-        if len(time) > 1 and np.ptp(steps := np.diff(time)) < 1e-6 * steps[0]:
-            return float((time[-1] - time[0]) / count[-1])
-        step, start = np.polyfit(count, time - time[0], 1) if len(time) > 1 else (0.0, 0.0)
-        if step <= 0 or time[-1] <= time[0]:
-            raise InputError(f"{self.path}: the time column does not rise. Check that it holds the time.")
-        digits = 10.0 ** np.arange(0, -7, -1)
-        unit = next(
-            (d for d in digits if np.allclose(np.round((time - time[0]) / d) * d, time - time[0], 0, d / 100)), 0
-        )
-        rounding = unit if unit and abs(step / unit - 1) > 0.02 else 0  # else a lost sample would pass for rounding
-        strays, jumps = abs(time - time[0] - start - step * count), abs(np.diff(time) - step)
-        if strays.max() > max(0.45 * step, 0.6 * rounding) or jumps.max() > max(0.8 * step, rounding):
-            raise InputError(
-                f"{self.path}: the time steps are uneven, most of all after {time[jumps.argmax()]:g} s. "
-                f"Cut the record at a gap. If only the time stamps jitter, give {RATE_SETTING}."
-            )
-        return float(step)
-
 
 def key(name: str) -> str:
     """Names are alike whatever their case, spaces, underscores and stars."""
@@ -152,7 +137,13 @@ def require_size(path: Path, columns: int, values: int) -> None:
         raise InputError(f"{path} has more than {MAX_COLUMNS} columns or {MAX_VALUES:,} values. Split it into records.")
 
 
-def _is_a_ramp(values: Floats) -> bool:
+def _rises(values: Floats) -> bool:
+    """But for a few steps back, as where two records were joined."""
+    steps = np.diff(values[np.isfinite(values)])
+    return bool(np.sum(steps < 0) < 0.1 * np.sum(steps > 0))
+
+
+def is_a_ramp(values: Floats) -> bool:
     line = np.linspace(values[0], values[-1], len(values))
     return len(values) > 2 and bool(np.all(np.diff(values) >= 0) and abs(values - line).max() < 0.1 * np.ptp(line))
 

@@ -23,10 +23,13 @@ MOST_FOOTERS = 10
 MOST_LABELLED_ROWS = 5000  # in a longer table, `flow` is a signal
 LONG_RECORD = 20  # rows. In a shorter table, every row counts
 LOOKALIKES = {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u200b": ""}
+DASH_AS_MINUS = re.compile(
+    r"(?<![^\s,;|\"eE])[\u2010-\u2014](?=\.?\d)"
+)  # as a table that is pasted from a paper has it
 
 
 def read(path: Path, reading: Reading) -> Table:
-    return from_lines(path, "text", lines_of(path), reading.decimal)
+    return from_lines(path, "text", _without_brackets(lines_of(path)), reading.decimal)
 
 
 def lines_of(path: Path) -> list[str]:
@@ -35,10 +38,25 @@ def lines_of(path: Path) -> list[str]:
         raise InputError(f"{path} is neither text nor a format that windrig knows. Save it as CSV.")
     for odd, plain in () if text.isascii() else LOOKALIKES.items():
         text = text.replace(odd, plain)
+    text = text if text.isascii() else DASH_AS_MINUS.sub("-", text)
     lines = text.split("\n")
     if max(map(len, lines)) > LONGEST_LINE:
         raise InputError(f"{path} has a line of over {LONGEST_LINE} characters. Give a table with one row per sample.")
     return lines
+
+
+def _without_brackets(lines: list[str]) -> list[str]:
+    """Fluent puts its row of names in brackets, and OpenFOAM its vectors."""
+    lines[:LONG_RECORD] = [re.sub(r'^\((".*")\)\s*$', r"\1", line) for line in lines[:LONG_RECORD]]
+    last = next(filter(has_content, reversed(lines)), "")
+    if not re.fullmatch(r"[-+.\deE\s()]+", last) or "(" not in last:
+        return lines
+    plain = [" ".join(re.sub("[()]", " ", line).split()) for line in lines]
+    place = plain.index(next(filter(has_content, plain))) - 1
+    width = len(re.findall(r"[^\s()]+", last))
+    if place >= 0 and len(names := plain[place].split()[1:]) != width and names[:1] == ["Time"]:
+        plain[place] = " ".join(["# Time", *(f"column_{number}" for number in range(2, width + 1))])
+    return plain
 
 
 def from_lines(path: Path, format: str, lines: list[str], decimal: str | None, layout: Layout | None = None) -> Table:
@@ -52,13 +70,17 @@ def from_lines(path: Path, format: str, lines: list[str], decimal: str | None, l
     labelled = labelled if len(rows) <= MOST_LABELLED_ROWS else {}
     layout = layout._replace(numeric=[n for n in layout.numeric if n not in labelled.values()] or layout.numeric)
     warnings = list(_drop_the_end(path, lines, rows, layout))
-    values = _numbers(path, lines, rows, layout, decimal or _decimal_mark(path, lines, rows, layout))
+    values = _numbers(path, lines, rows, layout, warnings, decimal or _decimal_mark(path, lines, rows, layout))
     columns = []
     for (name, unit), cell, own in zip(
         layout.headings, chain(cells.split(lines[rows[0]], layout.separator), iter(str, None)), values, strict=False
     ):
         is_clock = cells.is_clock(cell)
-        if key(name) not in labelled and re.match(r"[+-]?\d+[.,]?\d* ?[^\d\s.,/-]", cell) and np.isnan(own).all():
+        if (
+            key(name) not in labelled
+            and re.match(r"[+-]?\d+[.,]?\d* ?[^\d\s.,/-]|[^\w\s+.-]\d", cell)
+            and np.isnan(own).all()
+        ):
             warnings.append(
                 f"{path}: '{name}' holds text such as '{cell[:20]}', and is not read. Move units to its heading."
             )
@@ -66,7 +88,8 @@ def from_lines(path: Path, format: str, lines: list[str], decimal: str | None, l
     notes = (re.match(r'[#%"\s]*(\w[\w ]{0,40}): *([^\t;,"]*)', line) for line in lines[: layout.first])
     stated = {note[1].lower(): note[2].strip() for note in notes if note}
     labels = {name: [_label(lines[row], layout.separator, n) for row in rows] for name, n in labelled.items()}
-    return Table(path, format, columns, stated, warnings, labels)
+    breaks = (1 + np.flatnonzero(np.diff(rows) > 1)).tolist() if rows[-1] - rows[0] >= len(rows) else []
+    return Table(path, format, columns, stated, warnings, labels, breaks)
 
 
 def _rows(lines: list[str], first: int) -> list[int]:
@@ -92,7 +115,7 @@ def _drop_the_end(path: Path, lines: list[str], rows: list[int], layout: Layout)
             len(last) < min(map(len, before)) and lines[rows[-1]].count(layout.separator or "\n") < len(before[0]) - 1
         )
         is_broken = not all(map(cells.is_number, own)) or is_short
-        if own and not cells.is_number(own[0]) and (is_long or not any(map(cells.is_number, own))):
+        if own and not cells.is_number(own[0]) and (is_long or is_short or not any(map(cells.is_number, own))):
             yield f"{path}: line {rows.pop() + 1} is no row of numbers, and is left out."
         elif (is_broken and (is_long or is_open)) or (is_long and is_open and _has_lost_digits(last, before)):
             yield f"{path}: line {rows.pop() + 1} seems cut off, and is left out."
@@ -123,7 +146,9 @@ def _decimal_mark(path: Path, lines: list[str], rows: list[int], layout: Layout)
     return mark
 
 
-def _numbers(path: Path, lines: list[str], rows: list[int], layout: Layout, decimal: str) -> Floats:
+def _numbers(
+    path: Path, lines: list[str], rows: list[int], layout: Layout, warnings: list[str], decimal: str
+) -> Floats:
     """As (columns, rows). Plain numbers take the quick way."""
     width, separator = len(layout.headings), layout.separator
     with suppress(ValueError):
@@ -138,6 +163,9 @@ def _numbers(path: Path, lines: list[str], rows: list[int], layout: Layout, deci
     values, needed = np.full((width, len(rows)), math.nan), _least_cells(lines, layout)
     for place, row in enumerate(rows):
         own = cells.split(lines[row], separator)
+        if len(own) > width and not own[width]:
+            own = own[:width]
+            warnings += [] if (aside := f"{path}: the notes beside its table are left out.") in warnings else [aside]
         if (len(own) > width and max(layout.numeric) + 1 >= width) or (
             len(own) < needed and lines[row].count(separator or "\n") < needed - 1
         ):

@@ -12,8 +12,8 @@ from theory import Section
 
 from windrig.analysis import analyse
 from windrig.analysis.flutter.table import collect_points, read_derivatives
+from windrig.analysis.inspection import inspect
 from windrig.analysis.modes import Wanted, find_modes
-from windrig.analysis.records.inspection import inspect
 from windrig.analysis.sheets import analysis_notes, analysis_sheets
 from windrig.config import InputError
 from windrig.config.campaign import Reading

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from nptdms import ChannelObject, TdmsWriter
 
 from windrig.analysis.flutter.table import collect_points, read_derivatives
-from windrig.analysis.records.inspection import inspect
+from windrig.analysis.inspection import inspect
 from windrig.config import InputError, presets
 from windrig.config.campaign import Reading
 from windrig.config.rig.rig import Rig
 from windrig.config.validation import load
-from windrig.storage.tables import read_table
+from windrig.storage.tables import find_clock, read_table
 
 TIME = np.arange(300) / 300
 HEAVE, PITCH = np.round(12 * np.cos(20 * TIME), 4), np.round(3 * np.sin(31 * TIME), 4)
@@ -89,7 +89,7 @@ def assert_is_the_record(path):
     table = read_table(path)
     assert table.in_si("heave") == pytest.approx(HEAVE / 1000)
     assert table.in_si("pitch") == pytest.approx(np.radians(PITCH))
-    assert table.rate(table["heave"]) == pytest.approx(300, rel=2e-4)
+    assert find_clock(table, table["heave"]).rate == pytest.approx(300, rel=2e-4)
 
 
 @pytest.mark.parametrize("form", RECORDS)
@@ -139,8 +139,8 @@ def test_excel_matlab_and_tdms(tmp_path):
         ("formats/lvm/multi_time_column.lvm", 2, 51_200, "Acceleration", "g", 0.532608),
         ("formats/lvm/with_comments.lvm", 3, None, "Temperatura", "°C", 5.479238),
         ("formats/lvm/with_empty_fields.lvm", 3, 1000, "Dev0/Ai2", "", 7.254639),
-        ("formats/catman/2byteJob1_2022_04_12_13_32_10.bin", 9, 300, "poti5k", "Ohm", 0.650180),
-        ("formats/catman/8byteJob1_2022_04_12_13_31_23.bin", 9, 300, "U10M 500kN", "Ohm", -1.749530),
+        ("formats/catman/2byteJob1_2022_04_12_13_32_10.bin", 8, 300, "poti5k", "Ohm", 0.650180),
+        ("formats/catman/8byteJob1_2022_04_12_13_31_23.bin", 8, 300, "U10M 500kN", "Ohm", -1.749530),
         ("formats/tdms/raw1.tdms", 7, 50_000, "Second Chan", "Volts", 1.03030488),
         ("formats/tdms/big_endian.tdms", 2, 1000, "Phase sweep", "", 0),
         ("aerofoil_decay/Measured_data.mat", 2, 5000, "data_1", "", 0.7425426),
@@ -215,7 +215,7 @@ def test_a_catman_file_is_read_whole_or_refused(path, values, length):
         (RECORD.replace(ROWS[9], "0.03,nan,1"), "a gap after row 9"),
         (RECORD.replace(ROWS[9], "0.03,1,2,3"), "line 11: 4 values for 3 columns"),
         (RECORD.replace(".", ","), "Decimal commas need another separator"),
-        (RECORD.replace(ROWS[150] + "\n", ""), r"uneven, most of all after 0\.49.*--rate"),
+        (RECORD.replace(ROWS[150] + "\n", ""), r"uneven, first after 0\.49.*--rate"),
         ("time;heave\n0;1,234\n1;2,345\n", "'2,345' may mark decimals.*--decimal"),
         ("time [laps],heave\n0,1\n1,1\n", "'laps' is no unit for time"),
         ("heave,pitch\n0,1\n1,1\n", "--rate"),
@@ -228,4 +228,4 @@ def test_what_is_wrong_or_in_doubt_is_named(path, text, message):
     with pytest.raises(InputError, match=message):
         table = read_table(saved(path, text))
         table.samples([table["heave"]])
-        table.rate(table["heave"])
+        find_clock(table, table["heave"])

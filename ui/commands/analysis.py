@@ -7,7 +7,7 @@ import typer
 
 from ..views.console import out, print_json, print_warnings
 from .analysing import Analyser
-from .options import Decimal, Json, Rate, SheetName, SourceArgument, parse_reading, with_options
+from .options import Decimal, Json, Rate, SheetName, SourceArgument, TimeColumn, parse_reading, with_options
 
 
 def modes(
@@ -21,8 +21,12 @@ def modes(
     count: Annotated[
         int | None, typer.Option("--modes", min=1, max=8, help="How many modes. Default: one per channel.")
     ] = None,
+    band: Annotated[
+        tuple[float, float] | None, typer.Option(help="Only modes between these two frequencies, in Hz.")
+    ] = None,
     decimal: Decimal = None,
     sheet: SheetName = None,
+    time: TimeColumn = None,
     json: Json = False,
 ) -> None:
     """Find the frequencies and damping in a record: of its decays, its growth, or its random motion."""
@@ -31,7 +35,7 @@ def modes(
     from ..views.layout import print_tables
 
     decays, warnings = find_modes(
-        file, parse_reading(rate, decimal, sheet), column or (), Wanted(method, start, length, count)
+        file, parse_reading(rate, decimal, sheet, time), column or (), Wanted(method, start, length, count, band)
     )
     if json:
         print_json({"decays": [decay.model_dump() for decay in decays], "warnings": warnings})
@@ -52,13 +56,14 @@ def spectrum(
     rate: Rate = None,
     decimal: Decimal = None,
     sheet: SheetName = None,
+    time: TimeColumn = None,
     json: Json = False,
 ) -> None:
     """Show the spectrum of each motion and load in a run or a record."""
     from ...analysis.spectrum import find_spectra
     from ..views.spectra import spectra_table
 
-    found = find_spectra(file, parse_reading(rate, decimal, sheet), column or (), resolution)
+    found = find_spectra(file, parse_reading(rate, decimal, sheet, time), column or (), resolution)
     if target:
         from ...report.figures import save, spectrum_figure
 

@@ -8,21 +8,22 @@ import typer
 from ...common.errors import InputError, suggest
 from ..views.console import err, out, print_json, print_warnings
 from .analysing import Analyser
-from .options import Decimal, Json, Rate, SheetName, parse_reading, with_options
+from .options import Decimal, Json, Rate, SheetName, TimeColumn, parse_reading, with_options
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="Text, Excel, MATLAB, LabVIEW or catman, or a run.")],
+    file: Annotated[Path, typer.Argument(help="A record in any format, a folder of them, or a run.")],
     rate: Rate = None,
     decimal: Decimal = None,
     sheet: SheetName = None,
+    time: TimeColumn = None,
     json: Json = False,
 ) -> None:
     """Show what a file holds, and a campaign to start from."""
-    from ...analysis.records import inspect
+    from ...analysis.inspection import inspect
     from ..views.tables import inspection_table
 
-    found = inspect(file, parse_reading(rate, decimal, sheet))
+    found = inspect(file, parse_reading(rate, decimal, sheet, time))
     if json:
         print_json(found)
     else:

@@ -22,6 +22,7 @@ StructureFile = Annotated[Path, typer.Argument(metavar="STRUCTURE.toml", help="A
 SourceArgument = Annotated[Path, typer.Argument(metavar="DATA|campaign.toml", help="A folder of runs, or a campaign.")]
 Rate = Annotated[float | None, typer.Option(help="Samples per second, in place of a time column.")]
 Decimal = Annotated[str | None, typer.Option(help="The decimal sign, . or , where the file leaves it open.")]
+TimeColumn = Annotated[str | None, typer.Option("--time", help="The column that holds the time, by name or number.")]
 SheetName = Annotated[str | None, typer.Option("--sheet", help="The Excel sheet, TDMS group or MATLAB variable.")]
 OnlyAngle = Annotated[float | None, typer.Option("--angle", help="Only the cases at this angle of attack, in degrees.")]
 OnlyConfiguration = Annotated[str | None, typer.Option("--configuration", help="Only the cases with this label.")]
@@ -32,11 +33,12 @@ def in_radians(degrees: float | None) -> float | None:
     return degrees and math.radians(degrees)
 
 
-def parse_reading(rate: float | None, decimal: str | None, sheet: str | None) -> "Reading":
+def parse_reading(rate: float | None, decimal: str | None, sheet: str | None, time: str | None = None) -> "Reading":
     from ...config.campaign import Reading
     from ...config.validation import validate
 
-    return validate(Reading, {"rate": rate, "decimal": decimal, "sheet": sheet}, "The options")
+    column = int(time) if time and time.isdecimal() else time
+    return validate(Reading, {"rate": rate, "decimal": decimal, "sheet": sheet, "time": column}, "The options")
 
 
 def with_options(group: type) -> Callable[[Callable[..., None]], Callable[..., None]]:

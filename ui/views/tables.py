@@ -15,7 +15,7 @@ from .console import out, print_warnings
 from .layout import new_table, print_tables
 
 if TYPE_CHECKING:
-    from ...analysis.records import Inspection
+    from ...analysis.inspection import Inspection
     from ...control.check import CheckReport
 
 
