@@ -30,7 +30,7 @@ from .results import DecayResult
 from .results.runs import AmplitudeLevel, ModeResult
 
 LEAST_EXPLAINED = 0.7  # of a record's variance; decays that explain less may be chance swells of a random motion
-PLAIN_GROWTH_R2 = 0.995  # a growth that fits one exponential so well has not begun to level off
+CLEAN_R2 = 0.995  # what fits so well is no chance swell, and as a growth it has not begun to level off
 GROWING_STDS = 3.0
 SAME_GROWTH = 0.2  # van der Pol's rate lies a little beyond that of the smallest amplitude that was seen
 MOST_CHANNELS, CLEAR_COMPONENT = 32, 10.0  # more are reduced; the second is in power, over the noise
@@ -60,9 +60,7 @@ def find_modes(
         signals, rate = checked_signals(record.signals, record.rate), record.rate
         if len(signals) > MOST_CHANNELS:
             signals = _principal_parts(signals)
-            record.warnings.append(
-                f"Its {len(record.names)} channels are fitted as their {len(signals)} principal components."
-            )
+            record.warnings.append(f"Its {len(record.names)} channels are fitted through their principal components.")
         duration = signals.shape[1] / rate
         if not (0 <= start < duration and 0 <= (length or 0) <= duration - start + 1 / rate):
             raise InputError(f"The window is not within its {duration:g} s. Change --start or --length.")
@@ -147,10 +145,16 @@ def _identified(signals: Floats, rate: float, window: slice, wanted: Wanted) -> 
     except IdentificationError as error:
         failure = error
     results = [_summarised(signals, rate, decay) for decay in decays]
-    is_plain_growth = results and results[0].kind == "growth" and results[0].r2 > PLAIN_GROWTH_R2
+    is_plain_growth = results and results[0].kind == "growth" and results[0].r2 > CLEAN_R2
     if not is_plain_growth and (growth := _growth(own, rate, window.start / rate)):
         return [growth], []
-    if _explained_share(signals, window, decays) < LEAST_EXPLAINED and np.ptp(own, axis=1).any() and is_stationary(own):
+    is_clean = 2 * _covered(decays) > own.shape[1] and all(decay.fit.r2 > CLEAN_R2 for decay in decays)
+    if (
+        not is_clean
+        and _explained_share(signals, window, decays) < LEAST_EXPLAINED
+        and np.ptp(own, axis=1).any()
+        and is_stationary(own)
+    ):
         modes, r2 = identify_ambient(own, rate, wanted.modes or min(len(own), MAX_MODES))
         found = DecayResult(
             kind="random",

@@ -56,7 +56,8 @@ def _share_of_numbers(sample: list[str], separator: str | None) -> float:
         return -1
     if not (rows := [cells for line in sample if any(map(is_number, cells := split(line, separator)))]):
         return -1
-    return sum(sum(is_number(cell) or not cell for cell in cells) / len(cells) for cells in rows) / len(sample)
+    share = sum(sum(is_number(cell) or not cell for cell in cells) / len(cells) for cells in rows) / len(sample)
+    return share if separator else share - 0.01  # spaces also cut a name such as 'AI 1' into a number
 
 
 def _could_be_one_column(sample: list[str]) -> bool:

@@ -78,7 +78,7 @@ def from_lines(path: Path, format: str, lines: list[str], decimal: str | None, l
         is_clock = cells.is_clock(cell)
         if (
             key(name) not in labelled
-            and re.match(r"[+-]?\d+[.,]?\d* ?[^\d\s.,/-]|[^\w\s+.-]\d", cell)
+            and re.match(r"[+-]?\d+[.,]?\d* ?[^\d\s.,/-]|[^\w\s+.-]\d|[\d.,]+-$", cell)
             and np.isnan(own).all()
         ):
             warnings.append(

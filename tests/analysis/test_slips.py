@@ -200,3 +200,9 @@ def test_a_shape_may_be_headed_vertical_or_torsion(tmp_path):
         text += f'[[mode]]\nshape = "{name}.csv"\nmass = {500 * mass}\nfrequency = {frequency}\ndamping = 0.003\n'
     (tmp_path / "bridge.toml").write_text(text)
     assert flutter_speed(tmp_path / "bridge.toml", derivatives="flat-plate").speed == pytest.approx(77.45, rel=0.002)
+
+
+def test_lifts_between_releases_are_neither_decays_nor_random_motion(tmp_path):
+    campaign(tmp_path, change=lifted_thrice)
+    found, _ = find_modes(tmp_path / "U0.csv", Reading(), (), Wanted())
+    assert [each.modes[0].damping for each in found] == pytest.approx([0.166 / 2 / 275.2**0.5] * 3, rel=0.01)

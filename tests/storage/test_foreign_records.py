@@ -67,7 +67,9 @@ FILES = {
     "counter.csv": text("time,sample,a,b", TIME, COUNT % 256, *SIGNALS),
     "coarse_clock.csv": text("time [s],Clock,a,b", TIME, [f"10:00:{int(t):02d}" for t in TIME], *SIGNALS),
     "temperature.csv": text("time,T [°C],heave,pitch", TIME, 20 + TIME, *SIGNALS),
-    "slow_channel.txt": text("t;a;b;c", TIME, *SIGNALS, ["" if n % 25 != 3 else "293" for n in COUNT], separator=";"),
+    "slow_channel.txt": text(
+        "t\tAI 1\tAI 2\tAI 3", TIME, *SIGNALS, ["" if n % 25 != 3 else "293" for n in COUNT], separator="\t"
+    ),
     "fluent.out": text('"rfile"\n("Time Step" "heave" "pitch" "flow-time")', COUNT, *SIGNALS, TIME, separator=" "),
     "foam.dat": text("# Time\t(x y)", TIME, [f"({a:e} {b:e})" for a, b in SIGNALS.T], separator="\t"),
     "express.txt": text("channel names:\nai0\tai1\ndt:\n0.005\ndata:", *SIGNALS, separator="\t"),
