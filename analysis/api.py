@@ -9,11 +9,11 @@ from ..config.campaign import Reading
 from ..config.structure import Structure
 from ..config.validation import load, validate
 from ..identification.flutter import SMOOTHINGS, SOLVERS
+from .airs import AirChoices, read_airs
 from .findings import Progress, quietly
-from .flutter.airs import AirChoices, read_airs
-from .flutter.cases import flutter_of_cases
 from .flutter.response import FASTEST_WIND, save_response
 from .flutter.structures import read_structure
+from .flutter_cases import flutter_of_cases
 from .options import Options
 from .pipeline import analyse_with_models
 from .results import Analysis, StructureFlutter

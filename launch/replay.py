@@ -77,10 +77,11 @@ def _played(run: Run, path: Path, folder: Path) -> RunResult:
 def _stored_result(path: Path) -> RunResult:
     """As the service saved it, or else from the file alone.
 
-    So too for the first release, whose fits differ a little.
+    So too for the first release's decays, whose fits differ a little.
     """
     with suppress(OSError, ValueError, IndexError):
-        if "cases" in (stored := Analysis.model_validate_json(result_path(path).read_bytes())).model_fields_set:
+        stored = Analysis.model_validate_json(result_path(path).read_bytes())
+        if "cases" in stored.model_fields_set or not stored.runs[-1].decays:
             return stored.runs[-1]
     return fit(run_source(path), Options()).measured.result
 

@@ -55,7 +55,10 @@ def read_quantities(campaign: Campaign, table: Table) -> tuple[dict[str, Floats]
         clock = replace(clock, unit="s", values=clock.values * _to_si(table, clock, "time", time))
     raw, rate = read_signals(table, columns, campaign.reading, clock, is_strict=True)
     values = np.array(
-        [_in_si(campaign, table, *each, column, own) for each, column, own in zip(wanted, columns, raw, strict=True)]
+        [
+            _in_si(campaign, table, name, each, column, own)
+            for (name, each), column, own in zip(wanted, columns, raw, strict=True)
+        ]
     )
     signals = dict(zip(mapped, values, strict=False))
     if campaign.axes == "heave-up":

@@ -40,8 +40,8 @@ class Column:
     def is_counter(self) -> bool:
         """It rises by the same whole step in nearly every row, and may wrap around."""
         steps = np.diff(self.values[:COUNTER_ROWS])
-        return (
-            len(steps) > 20 and (step := np.median(steps)) > 0 and not step % 1 and bool(np.mean(steps == step) > 0.9)
+        return bool(
+            len(steps) > 20 and (step := np.median(steps)) > 0 and not step % 1 and np.mean(steps == step) > 0.9
         )
 
     def unit_as(self, quantity: str) -> str:

@@ -38,7 +38,7 @@ def calibrate(lab, subject, *options):
 
 def error(rows, lab):
     truth = true_derivatives(load(Rig, lab.rig_file))
-    found, true = np.array([(row.value, truth(row.name, row.reduced_velocity)) for row in rows]).T
+    found, true = np.array([(row.value, truth(row.name, row.reduced_velocity, 0.0)) for row in rows]).T
     return np.linalg.norm(found - true) / np.linalg.norm(true)
 
 

@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.errors import InputError
-from ...config.campaign import Reading
-from ...config.quantities import shown
-from ...identification.aerodynamics import AerodynamicModel, flat_plate
-from ...identification.derivatives import MOTIONS, PLACES
-from ...identification.flutter import fit_aerodynamics
-from ...identification.repeats import SAME_AMPLITUDE, clusters
-from ..findings import Findings, Progress
-from ..options import Options
-from ..pipeline import analyse_with_models
-from ..results import Analysis, Derivative, OfCase
-from .table import collect_points, needed_smoothing, read_derivatives
+from ..common.errors import InputError
+from ..config.campaign import Reading
+from ..config.quantities import shown
+from ..identification.aerodynamics import AerodynamicModel, flat_plate
+from ..identification.derivatives import MOTIONS, PLACES
+from ..identification.flutter import fit_aerodynamics
+from ..identification.repeats import SAME_AMPLITUDE, clusters
+from .findings import Findings, Progress
+from .flutter.table import collect_points, needed_smoothing, read_derivatives
+from .options import Options
+from .pipeline import analyse_with_models
+from .results import Analysis, Derivative, OfCase
 
 ENOUGH_POINTS = 3  # for a curve
 

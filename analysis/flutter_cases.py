@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from ...config.cases import CASE_KEYS
-from ..assembly import lowest_flutter
-from ..results import StructureFlutter
+from ..config.cases import CASE_KEYS
 from .airs import CaseAir
-from .structures import read_structure, structure_warnings
-from .summary import summarise_flutter
+from .assembly import lowest_flutter
+from .flutter.structures import read_structure, structure_warnings
+from .flutter.summary import summarise_flutter
+from .results import StructureFlutter
 
 
 def flutter_of_cases(structure: Path, airs: list[CaseAir], highest: float | None, solver: str) -> StructureFlutter:
