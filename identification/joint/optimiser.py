@@ -136,7 +136,7 @@ def _choose_stds(parameters: Parameters, vector: Floats, gradient: Floats, infor
         best = vector - covariance @ (gradient + (vector - parameters.means) * weights)
         for name, members in parameters.families.items():
             determined = max(0.0, np.sum(1 - np.diag(covariance)[members] * weights[members]))
-            _, usual, largest = FAMILIES[name.split()[0]]
+            usual, largest = FAMILIES[name.split()[0]][1], parameters.largest[name]
             parameters.stds[members] = min(largest, np.sqrt((np.sum(best[members] ** 2) + usual**2) / (determined + 1)))
 
 

@@ -48,6 +48,10 @@ FAMILIES = {
     "air": (1e-3, 2e-5, 0.1),
     "wind": (5e-3, 5e-4, 0.03),
 }
+# Fewer winds, or a narrower range, cannot tell the air's memory from a flaw of the rig. A large one would then be
+# fitted
+# to the flaw, and would predict flutter just beyond the last wind.
+TELLING_WINDS, TELLING_RANGE, UNTOLD_MEMORY = 3, 1.9, 1.0
 
 
 def first_guess(
@@ -100,6 +104,10 @@ class Parameters:
         self.start, self.means, self.stds = np.array([value[:3] for value in self._values]).T.copy()
         names = np.array([value[3] for value in self._values])
         self.families = {name: np.flatnonzero(names == name) for name in dict.fromkeys(names.tolist()) if name}
+        self.largest = {name: FAMILIES[name.split()[0]][2] for name in self.families}
+        winds = sorted({round(step[0].wind, 1) for step in steps} - {0})
+        if len(winds) < TELLING_WINDS or winds[-1] < TELLING_RANGE * winds[0]:
+            self.largest["memory"] = self.stds[self.families["memory"]] = UNTOLD_MEMORY
         self.is_noise = np.isin(
             np.arange(len(names)),
             np.concatenate([[self.gust], *(np.r_[own.sensors, own.buffeting] for own in self.own)]),

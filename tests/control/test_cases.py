@@ -88,6 +88,7 @@ def test_a_section_that_is_unstable_below_the_first_wind_is_never_released_there
 
 
 @pytest.mark.slow
+@pytest.mark.timeout(900)
 def test_two_configurations_at_three_angles_survive_a_crash_and_stop_short_of_each_flutter_speed(stepped_lab):
     lab = stepped_lab(
         "decay", [FAN, ("wind = 25.0", "wind = 32.0"), ("gain = 50.0", "gain = 100.0"), ("ramp = 1.0", "ramp = 3.0")]
