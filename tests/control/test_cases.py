@@ -104,13 +104,13 @@ def test_two_configurations_at_three_angles_survive_a_crash_and_stop_short_of_ea
     lab.resume()
     job = lab.until(lambda status: status.job.outcome, 9000).job
     assert (job.outcome, len(job.analysis.cases)) == ("complete", 6), job.reason
-    errors = []
+    errors, truths = [], {}
     for case in job.analysis.cases:
-        true = flutter_speed(lab.rig, case.angle, **masses[case.configuration])
+        true = truths[case.case_name] = flutter_speed(lab.rig, case.angle, **masses[case.configuration])
         assert 0.7 < max(row.wind for row in case.derivatives) / true < 0.9
         assert abs(case.flutter.speed - true) < 3 * case.flutter.speed_std < 0.15 * true
         air = aerodynamics(lab.rig.simulator, case.angle)
         errors += [(row.value - air.derivatives(row.reduced_velocity)[row.name]) / row.std for row in case.derivatives]
     assert np.mean(np.abs(errors) < 2) > 0.85
-    assert job.analysis.flutter.case_name == "erection, +3°"
+    assert job.analysis.flutter.case_name == min(truths, key=truths.get)
     assert job.analysis.cases[2].twist[-1].twist > 0.01
