@@ -100,13 +100,15 @@ def _velocities(table: Table) -> Floats:
 
 
 def is_derivative_table(table: Table) -> bool:
-    return any(VELOCITY_NAME.fullmatch(re.sub(r"[\s_]", "", c.name)) for c in table.columns) and not any(
-        c.is_time for c in table.columns
-    )
+    return any(map(_is_velocity, table.columns)) and not any(column.is_time for column in table.columns)
+
+
+def _is_velocity(column: Column) -> bool:
+    return bool(VELOCITY_NAME.fullmatch(re.sub(r"[\s_]", "", column.name)))
 
 
 def _velocity_column(table: Table) -> Column:
-    named = (column for column in table.columns if VELOCITY_NAME.fullmatch(re.sub(r"[\s_]", "", column.name)))
+    named = filter(_is_velocity, table.columns)
     return table["reduced_velocity"] if "reduced_velocity" in table else next(named, None) or table["reduced_velocity"]
 
 

@@ -15,7 +15,6 @@ from .table import Column, Table, require_size
 from .text import from_lines, lines_of
 from .units import factor, split_heading
 
-END_OF_HEADER = "***End_of_Header***"
 # Those that npTDMS applies. For any other it gives the raw values.
 SCALES = {
     "Linear",
